@@ -1,0 +1,55 @@
+"""Timed events. `start`, `end` and `time` are seconds from the start of the whole utterance."""
+
+from dataclasses import dataclass
+
+Span = tuple[int, int]
+"""`[start, end)` in code points of the input, tags included."""
+
+
+@dataclass(frozen=True, slots=True)
+class WordEvent:
+    text: str
+    span: Span
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class SyllableEvent:
+    text: str
+    pinyin: str  # as spoken
+    lexical: str  # before tone sandhi
+    initial: str
+    final: str
+    span: Span
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class PhoneEvent:
+    symbol: str  # an initial, or a final without its tone
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class VisemeEvent:
+    name: str  # one of the 20
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class ExpressionEvent:
+    name: str
+    intensity: float  # 0 to 1
+    start: float
+    end: float
+    span: Span  # of the tag that asked for it
+
+
+@dataclass(frozen=True, slots=True)
+class MarkEvent:
+    name: str
+    time: float

@@ -1,0 +1,84 @@
+"""What the reader hands on: phrases of words of syllables, with the tags that stand among them."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Literal
+
+from expressions import Act
+from ssml_ext import Prosody
+from ttavs.events import Span
+
+
+@dataclass(frozen=True, slots=True)
+class Syllable:
+    """One spoken syllable.
+
+    `initial` is one of the 21 initials, or "" (y and w are spelling, not initials). `final` is one
+    of the 38 finals in full spelling (`iou`, `uei`, `uen`, `v` for ü, `ii` after z c s, `iii` after
+    zh ch sh r), or one that only interjections have: `io`, `n`, `ng`, `m`. Erhua's r is not in it.
+    """
+
+    text: str
+    pinyin: str  # as spoken: "ni2", "wanr2", "nv3", "de5"
+    lexical: str  # before tone sandhi: "ni3"
+    initial: str
+    final: str
+    span: Span
+
+    @property
+    def tone(self) -> int:
+        """1 to 4 as spoken, or 5 for the neutral tone."""
+        return int(self.pinyin[-1])
+
+    @property
+    def erhua(self) -> bool:
+        return self.pinyin[-2] == "r" and self.final != "er"
+
+
+class Boundary(IntEnum):
+    """How firmly a word is set off from the next."""
+
+    CLITIC = 0  # the two make one prosodic word: 我的, 吃了
+    WORD = 1
+    GROUP = 2  # a prosodic phrase ends here, with no pause
+    PAUSE = 3  # a short pause inside a phrase, as at 、
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    text: str  # as written: "3.5%" stays so, while its syllables spell it out
+    span: Span
+    syllables: tuple[Syllable, ...]
+    boundary: Boundary = Boundary.WORD
+    prosody: Prosody = Prosody()  # noqa: RUF009 (immutable)
+
+
+@dataclass(frozen=True, slots=True)
+class Cue:
+    """A `<mark>`, or one end of a face tag, standing before syllable `at` of its phrase.
+
+    `at` equals the number of syllables for a cue after the last one. A face tag with nothing inside
+    gives one "point" cue. Any other gives "open" and later "close", maybe in a later phrase.
+    """
+
+    what: Act | str  # a str is the name of a mark
+    edge: Literal["open", "close", "point"]
+    at: int
+    span: Span  # of the opening tag, so an "open" and its "close" share it
+
+
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    """The unit of work: words spoken in one breath, then a pause. A bare pause has no words."""
+
+    words: tuple[Word, ...] = ()
+    pause: float = 0.0  # seconds of silence wanted after the last syllable
+    ending: Literal["", ",", ".", "?", "!"] = ""  # the kind of punctuation that closed it
+    text: str = ""  # as written, with punctuation and emoji but without tags
+    voice: str | None = None  # the name that a <voice> tag asked for
+    cues: tuple[Cue, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def syllables(self) -> tuple[Syllable, ...]:
+        return tuple(syllable for word in self.words for syllable in word.syllables)
