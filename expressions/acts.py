@@ -1,1 +1,94 @@
-class Act: ...
+"""What a face tag asks for, in terms of FAPs named by string."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from enum import IntEnum
+from math import isfinite
+
+Faps = Mapping[str, float]
+
+
+class ActError(ValueError):
+    """A face tag or an expression file is wrong. `attribute` names the tag's attribute at fault."""
+
+    def __init__(self, message: str, attribute: str | None = None) -> None:
+        super().__init__(message)
+        self.attribute = attribute
+
+
+class Layer(IntEnum):
+    """Poses are laid over one another in this order."""
+
+    EXPRESSION = 0  # takes the place of any expression under it
+    FACE = 1
+    GAZE = 2
+    LIDS = 3  # blinks and winks shut the eye whatever else it is doing
+
+
+@dataclass(frozen=True, slots=True)
+class Curve:
+    """How a pose comes and goes, in seconds."""
+
+    onset: float = 0.28
+    hold: float = 0.8  # for a tag with nothing inside; any other holds across its words
+    release: float = 0.4
+    ease: str = "smooth"  # the shape of the onset: one of EASES
+    sustain: float = 1.0  # the share of its peak to which it settles while held
+
+
+EASES = ("smooth", "quick", "slow", "overshoot")
+
+
+@dataclass(frozen=True, slots=True)
+class Pose:
+    """A face that is taken up, held and let go."""
+
+    layer: Layer
+    faps: tuple[tuple[str, float], ...]
+    curve: Curve
+    replaces: frozenset[str] = frozenset()  # FAPs that it takes over; it adds to the others
+    parts: tuple[tuple[str, float], ...] = ()  # an expression's names and intensities
+    voice: tuple[float, float, float] = (1.0, 1.0, 1.0)  # rate, pitch and volume that suit it
+
+
+@dataclass(frozen=True, slots=True)
+class Gesture:
+    """A movement of the head through key orientations, from upright and back to upright."""
+
+    keys: tuple[tuple[float, float, float], ...]  # head_pitch, head_yaw and head_roll, in AU
+    shortest: float  # seconds; the head cannot do it faster
+
+
+Act = Pose | Gesture
+
+
+def mix(weighted: Iterable[tuple[Faps, float]]) -> dict[str, float]:
+    """The weighted sum of FAP tables."""
+    total: dict[str, float] = {}
+    for faps, weight in weighted:
+        for name, value in faps.items():
+            total[name] = total.get(name, 0.0) + weight * value
+    return total
+
+
+def unknown(
+    kind: str, name: str, known: Iterable[str], attribute: str | None = None, synonyms: Iterable[str] = ()
+) -> ActError:
+    """The error for a name that is not among `known`, with the nearest one or else the choices."""
+    choices = list(known)
+    near = get_close_matches(name, choices, n=1) or get_close_matches(name, synonyms, n=1, cutoff=0.75)
+    advice = f'Did you mean "{near[0]}"?' if near else f"Choose from: {', '.join(choices)}."
+    return ActError(f'Unknown {kind} "{name}". {advice}', attribute)
+
+
+def share(text: str, attribute: str | None) -> float:
+    """An intensity, written from 0 to 1 or as a percentage."""
+    text = text.strip()
+    try:
+        value = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        value = -1.0
+    if not (isfinite(value) and 0 <= value <= 1):
+        raise ActError(f'An intensity is a number from 0 to 1, such as 0.6, not "{text}".', attribute)
+    return value

@@ -1,0 +1,19 @@
+"""Loads a user's expression file."""
+
+from os import PathLike
+from pathlib import Path
+
+from expressions import ActError, Repertoire
+from ttavs.errors import InputError
+
+
+def load_repertoire(source: Repertoire | str | PathLike[str] | None) -> Repertoire:
+    """The shipped expressions, with those of the TOML file at `source` if there is one."""
+    if source is None or isinstance(source, Repertoire):
+        return source or Repertoire()
+    from ttavs.files import read_text
+
+    try:
+        return Repertoire(read_text(Path(source)))
+    except ActError as error:
+        raise InputError(f"Cannot use the expression file {source}. {error}") from None
