@@ -1,1 +1,1 @@
-"""ttavs."""
+"""Measures of what ttavs makes: the `ttavs-eval` command."""

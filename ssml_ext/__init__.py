@@ -1,12 +1,8 @@
 """SSML with face tags: markup in, a document out. Knows nothing of speech or faces."""
 
-from dataclasses import dataclass
+from ssml_ext.document import Close, Item, Open, Text
+from ssml_ext.errors import MarkupError, suggestion
+from ssml_ext.parser import Parser
+from ssml_ext.values import Prosody, break_seconds, prosody_of
 
-
-@dataclass(frozen=True, slots=True)
-class Prosody:
-    """Ratios to the voice's own manner."""
-
-    rate: float = 1.0
-    pitch: float = 1.0
-    volume: float = 1.0
+__all__ = ["Close", "Item", "MarkupError", "Open", "Parser", "Prosody", "Text", "break_seconds", "prosody_of", "suggestion"]

@@ -78,6 +78,8 @@ class Phrase:
     voice: str | None = None  # the name that a <voice> tag asked for
     cues: tuple[Cue, ...] = ()
     warnings: tuple[str, ...] = ()
+    spoken: str = ""  # the clause that it ends, with numbers and symbols written out
+    end: int = 0  # where its last character ends in the input
 
     @property
     def syllables(self) -> tuple[Syllable, ...]:

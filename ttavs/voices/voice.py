@@ -23,6 +23,9 @@ class SyllableTimes:
     vowel: float
     end: float
 
+    def shifted(self, seconds: float) -> "SyllableTimes":
+        return SyllableTimes(self.start + seconds, self.release + seconds, self.vowel + seconds, self.end + seconds)
+
 
 @dataclass(frozen=True, slots=True)
 class Sound:

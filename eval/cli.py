@@ -1,0 +1,55 @@
+"""The `ttavs-eval` command."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ttavs.commands.options import AsJson
+from ttavs.commands.running import new_app, run
+
+app, measure = new_app("Measures of what ttavs makes."), new_app("Objective measures.")
+app.add_typer(measure, name="measure")
+
+Sentences = Annotated[Path | None, typer.Option("--file", "-f", help="Your own sentences, one a line.")]
+Voice = Annotated[str, typer.Option(help="One of `ttavs voices`.")]
+
+
+@measure.command()
+def sync(file: Sentences = None, voice: Voice = "baker", blend: str = "natural", as_json: AsJson = False) -> None:
+    """Whether the lips close for b, p and m, and how near to the quiet point of b and p."""
+    from eval.sentences import load_sentences
+    from eval.sync import measure_sync
+
+    _report(measure_sync(load_sentences(file), voice, blend), as_json)
+
+
+@measure.command()
+def intelligibility(
+    file: Sentences = None,
+    voice: Voice = "baker",
+    model: Annotated[Path | None, typer.Option(help="A faster-whisper model folder. Whisper base (145 MB) is fetched if none is given.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """The share of characters that Whisper gets wrong."""
+    from eval.intelligibility import measure_intelligibility
+    from eval.sentences import load_sentences
+
+    _report(measure_intelligibility(load_sentences(file), voice, model), as_json)
+
+
+def _report(result: dict[str, Any], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(result, ensure_ascii=False))
+        return
+    for name, value in result.items():
+        label = name.replace("_", " ")
+        if isinstance(value, list):
+            print(f"{label}:", *value, sep="\n  ")
+        else:
+            print(f"{label}: {value:.1%}" if name.endswith(("share", "rate")) else f"{label}: {value}")
+
+
+def main() -> None:
+    run(app)

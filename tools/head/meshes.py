@@ -1,0 +1,129 @@
+"""Mesh arithmetic that the parts share."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+from scipy import sparse
+
+from ttavs.animation.dominance import Array, smoothstep
+from ttavs.head.model import Part, vertex_normals
+from ttavs.head.zones import Indices
+
+METRE = 1000.0
+
+
+def ramp(x: Array, zero_at: float | Array, one_at: float | Array) -> Array:
+    return smoothstep((x - zero_at) / (one_at - zero_at))
+
+
+def bell(x: Array, centre: float | Array, width: float | Array) -> Array:
+    return np.exp(-(((x - centre) / width) ** 2))
+
+
+def unit(vectors: Array) -> Array:
+    return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12)
+
+
+def tint(colour: Array, towards: ArrayLike, amount: Array) -> Array:
+    return colour + (np.asarray(towards) - colour) * np.clip(amount, 0, 1)[..., None]
+
+
+def grid_triangles(rows: int, columns: int) -> Indices:
+    corner = np.arange(rows * columns).reshape(rows, columns)[:-1, :-1].reshape(-1, 1)
+    return (corner + np.array([0, columns, columns + 1, 0, columns + 1, 1])).reshape(-1, 3)
+
+
+def join_grids(grids: Sequence[Array]) -> tuple[Array, Indices]:
+    """Several `(rows, columns, values)` grids as one list of vertices, with its triangles."""
+    starts = np.cumsum([0, *(grid.shape[0] * grid.shape[1] for grid in grids[:-1])])
+    triangles = [grid_triangles(*grid.shape[:2]) + start for grid, start in zip(grids, starts, strict=True)]
+    return np.concatenate([grid.reshape(-1, grid.shape[2]) for grid in grids]), np.concatenate(triangles)
+
+
+def encode_image(values: Array, kind: str = "PNG") -> bytes:
+    buffer = BytesIO()
+    Image.fromarray(np.rint(np.clip(values, 0, 1) * 255).astype(np.uint8)).save(buffer, kind, quality=94, subsampling=0)
+    return buffer.getvalue()
+
+
+def make_part(
+    name: str,
+    shader: str,
+    positions: Array,
+    triangles: Indices,
+    *,
+    attributes: Mapping[str, Array],
+    normals: Any = None,
+    turn: Array | float = 1.0,
+    morphs: Mapping[str, Array] | None = None,
+    **options: Any,
+) -> Part:
+    """A part in metres, from arrays in millimetres."""
+    normals = np.asarray(vertex_normals(positions, triangles) if normals is None else normals, dtype=float)
+    normals[np.linalg.norm(normals, axis=1) < 0.5] = (0, 0, 1)  # at a pole, where no triangle has an area
+    return Part(
+        name,
+        shader,
+        (positions / METRE).astype(np.float32),
+        triangles,
+        unit(normals).astype(np.float32),
+        np.broadcast_to(turn, len(positions)).astype(np.float32),
+        {fap: (morph / METRE).astype(np.float32) for fap, morph in (morphs or {}).items() if morph.any()},
+        {key: values.astype(np.float32) for key, values in attributes.items()},
+        **options,
+    )
+
+
+def subdivide(quads: Indices, vertices: int) -> tuple[sparse.csr_array, Indices]:
+    """One Catmull-Clark step: the matrix from old vertices to new, and each quad's nine new vertices.
+
+    The nine are its corners, the middles of the edges that leave them, and its centre. Old vertices
+    keep their numbers.
+    """
+    pairs = np.sort(np.stack([quads, np.roll(quads, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    edges, edge_of, uses = np.unique(pairs, axis=0, return_inverse=True, return_counts=True)
+
+    def means(rows: Indices, columns: Indices, shape: tuple[int, int]) -> sparse.csr_array:
+        counts = np.bincount(rows, minlength=shape[0])
+        return sparse.csr_array((1 / counts[rows], (rows, columns)), shape)
+
+    quad_of, ends_of = np.repeat(np.arange(len(quads)), 4), np.repeat(np.arange(len(edges)), 2)
+    centres = means(quad_of, quads.ravel(), (len(quads), vertices))
+    middles = means(ends_of, edges.ravel(), (len(edges), vertices))
+    beside = means(edge_of.ravel(), quad_of, (len(edges), len(quads))) @ centres
+    edge_points = middles + sparse.diags_array((uses == 2) / 2) @ (beside - middles)
+    valence = np.maximum(np.bincount(edges.ravel(), minlength=vertices), 1)
+    around = means(quads.ravel(), quad_of, (vertices, len(quads))) @ centres + 2 * means(edges.ravel(), ends_of, (vertices, len(edges))) @ middles
+    inner = ~np.isin(np.arange(vertices), edges[uses == 1])
+    corners = sparse.diags_array(inner / valence) @ around + sparse.diags_array(1 - 3 * inner / valence)
+    nine = np.column_stack([quads, vertices + edge_of.reshape(-1, 4), vertices + len(edges) + np.arange(len(quads))])
+    return sparse.csr_array(sparse.vstack([corners, edge_points, centres])), nine
+
+
+QUARTERS = np.array([[0, 4, 8, 7], [1, 5, 8, 4], [2, 6, 8, 5], [3, 7, 8, 6]])
+
+
+def edge_loop(quads: Indices, positions: Array, start: int) -> Indices:
+    """The closed loop of edges that leaves `start` in the direction of +x."""
+    around: dict[int, list[list[int]]] = defaultdict(list)
+    for quad in quads.tolist():
+        for n in range(4):
+            around[quad[n]].append([quad[n - 1], quad[(n + 1) % 4]])
+    loop = [start, max((end for pair in around[start] for end in pair), key=lambda end: unit(positions[end] - positions[start])[0])]
+    while loop[-1] != start:
+        pairs = around[loop[-1]]
+        (ahead,) = {end for pair in pairs for end in pair} - {end for pair in pairs if loop[-2] in pair for end in pair}
+        loop.append(ahead)
+    return np.array(loop[:-1])
+
+
+def halves(loop: Indices, positions: Array) -> tuple[Indices, Indices]:
+    """A loop that starts along its top edge, as its upper and lower line from corner to corner."""
+    loop = np.roll(loop, -int(positions[loop, 0].argmin()))
+    corner = int(positions[loop, 0].argmax())
+    return loop[: corner + 1], np.append(loop[corner:], loop[0])[::-1]

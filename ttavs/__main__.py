@@ -1,0 +1,3 @@
+from ttavs.cli import main
+
+main()

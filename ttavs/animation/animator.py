@@ -1,0 +1,123 @@
+"""One phrase, and a small state from the phrase before, become FAP frames."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from expressions import Layer, Pose
+from ttavs.animation import life
+from ttavs.animation.acting import HEAD, TimedAct, add_gestures, lay_poses
+from ttavs.animation.articulation import TimedViseme
+from ttavs.animation.dominance import Array, blend, shares, smoothstep
+from ttavs.animation.eyes import keep_eye_contact, keep_lids_apart, lids_follow_gaze
+from ttavs.animation.lips import keep_lips_apart, make_contacts, round_to_whole
+from ttavs.animation.natural import AT_REST, Mouth, make_room, speak
+from ttavs.animation.paper import paper_targets
+from ttavs.mpeg4 import FAP_COUNT, LOW_LEVEL, fap_vector
+from ttavs.voices.voice import SyllableTimes
+from visemes import Viseme
+
+Blend = Literal["natural", "paper"]
+BLENDS = ("natural", "paper")
+
+_ONE_WAY = [fap.column for fap in LOW_LEVEL if fap.one_way]
+
+
+@dataclass(frozen=True, slots=True)
+class Manner:
+    blend: Blend = "natural"
+    seed: int = 0  # not negative
+    life: bool = True
+    blinks: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Scene:
+    """What happens in one phrase. Times are seconds from the start of the utterance."""
+
+    start: float
+    end: float
+    acts: Sequence[TimedAct]  # those that tags ask for, including any still showing from before
+    visemes: Sequence[TimedViseme] = ()
+    syllables: Sequence[SyllableTimes] = ()
+    loudness_db: Sequence[float] = ()
+    ending: str = ""
+    is_last: bool = False  # she comes to rest by its end
+
+
+@dataclass(frozen=True, slots=True)
+class Carry:
+    """All that a phrase needs to know of the ones before it."""
+
+    phrases: int = 0
+    mouth: Mouth = AT_REST
+    own_acts: tuple[TimedAct, ...] = ()
+    blink_due: float | None = None
+    glance_due: float | None = None
+
+
+def animate(scene: Scene, times: Array, carry: Carry, manner: Manner) -> tuple[Array, Carry]:
+    """The FAPs at `times` as `(frames, 68)` whole numbers, and the state for the next phrase."""
+    carry = _live(scene, carry, manner)
+    acts = [*scene.acts, *carry.own_acts]
+    face = np.zeros((len(times), FAP_COUNT))
+    if manner.blend == "paper":
+        targets = paper_targets(scene.visemes, acts, scene.start, scene.end)
+        face = lay_poses(blend(targets, shares(targets, times)), acts, times, Layer.FACE)
+    else:
+        effort = life.effort(np.array(scene.loudness_db) * manner.life)
+        mouth = speak(scene.visemes, effort.tolist(), np.append(times, scene.end), scene.start, carry.mouth)
+        carry, mouth = replace(carry, mouth=mouth[-1:]), mouth[:-1]
+        face = make_room(lay_poses(face, acts, times, Layer.EXPRESSION, Layer.FACE), mouth) + mouth.faps
+
+    if manner.life:
+        settling = smoothstep((scene.end - times) / (scene.end - scene.start))[:, None] if scene.is_last else 1
+        face[:, HEAD] += life.sway(manner.seed, times) * settling
+    face = move_head_and_eyes(face, acts, times, eye_contact=manner.life)
+    if manner.blend == "natural":
+        face = make_possible(make_contacts(face, scene.visemes, times))
+    return round_to_whole(face), carry
+
+
+def still(poses: Sequence[Pose], viseme: Viseme) -> Array:
+    """The `(68,)` face of poses at their peak, in the middle of a viseme."""
+    acts = [TimedAct(pose, -pose.curve.onset) for pose in poses]
+    times = np.zeros(1)
+    mouth = Mouth(fap_vector(viseme.faps)[None], np.full((1, 1), viseme.round), np.full((1, 1), float(viseme.name != "sil")))
+    face = make_room(lay_poses(np.zeros((1, FAP_COUNT)), acts, times, Layer.EXPRESSION, Layer.FACE), mouth)
+    face = move_head_and_eyes(face + mouth.faps, acts, times, eye_contact=True)
+    return round_to_whole(make_possible(make_contacts(face, [TimedViseme(viseme, 0, 0, 0)], times)))[0]
+
+
+def move_head_and_eyes(face: Array, acts: Sequence[TimedAct], times: Array, *, eye_contact: bool) -> Array:
+    face = add_gestures(face, acts, times)
+    if eye_contact:
+        face = keep_eye_contact(face)
+    face = lids_follow_gaze(lay_poses(face, acts, times, Layer.GAZE))
+    return lay_poses(face, acts, times, Layer.LIDS)
+
+
+def make_possible(face: Array) -> Array:
+    """Keeps lips and lids from crossing, and one-way FAPs from going negative."""
+    face = keep_lids_apart(keep_lips_apart(face))
+    face[:, _ONE_WAY] = np.maximum(face[:, _ONE_WAY], 0)
+    return face
+
+
+def _live(scene: Scene, carry: Carry, manner: Manner) -> Carry:
+    """Adds this phrase's blinks, glances and accents to those still under way."""
+    acts = [timed for timed in carry.own_acts if timed.over > scene.start]
+    if scene.is_last:  # start nothing new, and end a glance, which could last for seconds
+        return replace(carry, own_acts=tuple(life.cut_short(timed, scene.start) for timed in acts))
+    blink_rng, rng = (np.random.default_rng([manner.seed, carry.phrases + 1, stream]) for stream in range(2))
+    blink_due, glance_due = carry.blink_due, carry.glance_due
+    if manner.blinks:
+        pause = scene.syllables[-1].end if scene.syllables and scene.ending else None
+        new, blink_due = life.blinks(blink_rng, blink_due, scene.start, scene.end, pause)
+        acts += new
+    if manner.life:
+        new, glance_due = life.glances(rng, glance_due, scene.start, scene.end)
+        acts += [*new, *life.accents(rng, scene.syllables, np.array(scene.loudness_db), scene.ending, scene.start)]
+    return Carry(carry.phrases + 1, carry.mouth, tuple(acts), blink_due, glance_due)

@@ -1,0 +1,54 @@
+"""Timed syllables become timed visemes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ttavs.events import VisemeEvent
+from ttavs.text.phrase import Syllable
+from ttavs.voices.voice import SyllableTimes
+from visemes import VISEMES, Viseme, final_steps, initial_viseme
+
+# A silence inside a phrase that is longer than this lets the mouth come to rest.
+RESTING_GAP = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class TimedViseme:
+    viseme: Viseme
+    start: float
+    end: float
+    syllable: int  # its index in the phrase
+    is_ending: bool = False
+
+
+def articulate(syllables: Sequence[Syllable], times: Sequence[SyllableTimes]) -> Iterator[TimedViseme]:
+    """The shapes of a phrase in order. An initial's burst and breath already have the final's shape."""
+    for index, (syllable, when) in enumerate(zip(syllables, times, strict=True)):
+        if index and when.start - times[index - 1].end > RESTING_GAP:
+            yield TimedViseme(VISEMES["sil"], times[index - 1].end, when.start, index)
+        if syllable.initial:
+            yield TimedViseme(initial_viseme(syllable.initial, syllable.final), when.start, when.release, index)
+        start, done = when.release, 0.0
+        for step in final_steps(syllable.final, erhua=syllable.erhua):
+            done += step.share
+            end = min(when.vowel + done * (when.end - when.vowel), when.end)
+            yield TimedViseme(step.viseme, start, end, index, step.is_ending)
+            start = end
+
+
+def viseme_events(timed: Sequence[TimedViseme], start: float, end: float) -> tuple[VisemeEvent, ...]:
+    """Events that cover `start` to `end` without a gap, with `sil` around the speech."""
+    events: list[VisemeEvent] = []
+    reached = start
+    for each in timed:
+        if each.is_ending:
+            events[-1] = replace(events[-1], end=each.end)
+        else:
+            if each.start - reached > 1e-6:
+                events.append(VisemeEvent("sil", reached, each.start))
+                reached = each.start
+            events.append(VisemeEvent(each.viseme.name, reached, each.end))
+        reached = each.end
+    if end > reached:
+        events.append(VisemeEvent("sil", reached, end))
+    return tuple(events)

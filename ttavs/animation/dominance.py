@@ -1,0 +1,69 @@
+"""Exponential dominance functions and their blend (Wu, Zhang, Cai and Meng 2006, equations 2 and 3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ttavs.mpeg4 import COLUMN, FAP_COUNT
+from visemes import ARTICULATORS
+
+Array = NDArray[np.float64]
+
+# The FAPs of one articulator share a dominance function. "face" is all that speech does not move.
+PARTS = (*ARTICULATORS, "face")
+PART_OF_COLUMN = np.full(FAP_COUNT, PARTS.index("face"))
+for _part, _names in enumerate(ARTICULATORS.values()):
+    PART_OF_COLUMN[[COLUMN[name] for name in _names]] = _part
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    """A face to head for, and its pull over time.
+
+    With the defaults this is the paper's function, which peaks at 1 at `time`. The natural blend
+    gives it a strength for each articulator, and a flat top with rounded edges.
+    """
+
+    name: str
+    time: float
+    faps: Array  # (68,)
+    rates_per_s: Array  # (parts, 2): θ before and after
+    strength: Array | float = 1.0  # (parts,)
+    hold: float = 0.0  # seconds on each side of `time` at full strength
+    softness: float = 0.0  # seconds over which the peak's corner is rounded off
+
+
+def log_dominance(targets: Sequence[Target], times: Array) -> Array:
+    """The logarithm of equation 2, as `(parts, frames, targets)`."""
+    after = times[:, None] - np.array([target.time for target in targets])
+    softness = np.array([target.softness for target in targets])
+    beyond = np.maximum(np.abs(after) - np.array([target.hold for target in targets]), 0)
+    distance = np.hypot(beyond, softness) - softness
+    rates = np.stack([target.rates_per_s for target in targets], axis=1)[:, None]
+    strength = np.stack([np.broadcast_to(target.strength, len(PARTS)) for target in targets], axis=1)
+    return np.log(strength)[:, None] - np.where(after <= 0, rates[..., 0], rates[..., 1]) * distance
+
+
+def shares(targets: Sequence[Target], times: Array) -> Array:
+    """Each target's share of the total dominance, as `(parts, frames, targets)`."""
+    logs = log_dominance(targets, times)
+    dominance = np.exp(logs - logs.max(axis=2, keepdims=True))  # a long pause must not underflow to 0 / 0
+    return dominance / dominance.sum(axis=2, keepdims=True)
+
+
+def blend(targets: Sequence[Target], weights: Array) -> Array:
+    """Equation 3: the mean of the targets, weighted by their `shares`, as `(frames, 68)`."""
+    values = np.stack([target.faps for target in targets])
+    faps = np.empty((weights.shape[1], FAP_COUNT))
+    for part, weight in enumerate(weights):
+        mine = part == PART_OF_COLUMN
+        faps[:, mine] = weight @ values[:, mine]
+    return faps
+
+
+def smoothstep(x: Array | float) -> Array:
+    """Eases from 0 to 1 as `x` goes from 0 to 1."""
+    clipped = np.clip(x, 0.0, 1.0)
+    return np.asarray(clipped * clipped * (3 - 2 * clipped))

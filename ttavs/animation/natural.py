@@ -1,0 +1,107 @@
+"""The natural blend: the mouth is blended on its own, and the expression makes room for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ttavs.animation.articulation import TimedViseme
+from ttavs.animation.dominance import PARTS, Array, Target, blend, shares, smoothstep
+from ttavs.animation.lips import narrow_gap
+from ttavs.mpeg4 import FAP_COUNT, columns, fap_vector
+from visemes import VISEMES, Viseme
+
+# A viseme is at full strength for this share of its length, so a long vowel is held, not just touched.
+_HELD_SHARE = 0.45
+_SOFTNESS = 0.012
+# The mouth starts to move this long before a phrase, and is at rest this long after it.
+LEFT_SILENCE, RIGHT_SILENCE = 0.11, 0.16
+# What the last phrase left on the mouth fades out over this long, which is within the next one's lead-in.
+_HANDOVER = 0.1
+# The paper's visemes pull on the brows too. Here they have no say there, but the table needs a rate.
+FACE_RATE_PER_S = 12.0
+
+_OPENING = columns("open_jaw", "lower_t_*", "raise_b_*")
+_WIDTH = columns("stretch_?_cornerlip*", "push_?_lip")
+_CORNER_HEIGHTS = columns("raise_?_cornerlip*")
+_TONGUE = columns("*tongue*")
+# How much of an expression's mouth gives way to full rounding, and to speech of any kind.
+_YIELD_TO_ROUNDING = np.zeros(FAP_COUNT)
+_YIELD_TO_ROUNDING[_WIDTH] = 0.92
+_YIELD_TO_ROUNDING[_OPENING + _CORNER_HEIGHTS] = 0.6
+_YIELD_TO_SPEECH = np.zeros(FAP_COUNT)
+_YIELD_TO_SPEECH[_WIDTH] = 0.2
+_YIELD_TO_SPEECH[_TONGUE] = 1.0
+# An expression that parts the lips keeps this much of its gap during speech, which adds its own.
+_GAP_KEPT_IN_SPEECH = 0.4
+
+
+@dataclass(frozen=True, slots=True)
+class Mouth:
+    """What speech alone does to the face, frame by frame."""
+
+    faps: Array  # (frames, 68)
+    rounded: Array  # (frames, 1), 0 to 1
+    speaking: Array  # (frames, 1), 0 to 1
+
+    def __getitem__(self, frames: slice) -> "Mouth":
+        return Mouth(self.faps[frames], self.rounded[frames], self.speaking[frames])
+
+
+AT_REST = Mouth(np.zeros((1, FAP_COUNT)), np.zeros((1, 1)), np.zeros((1, 1)))
+
+
+@lru_cache(maxsize=1024)
+def viseme_arrays(viseme: Viseme) -> tuple[Array, Array, Array]:
+    """A viseme's target `(68,)`, rates `(parts, 2)` and strength `(parts,)`."""
+    rates = [viseme.rates_per_s.get(part, (FACE_RATE_PER_S, FACE_RATE_PER_S)) for part in PARTS]
+    strength = [viseme.strength.get(part, 1.0) for part in PARTS]
+    return fap_vector(viseme.faps), np.array(rates, dtype=float), np.array(strength, dtype=float)
+
+
+def with_silences(visemes: Sequence[TimedViseme]) -> list[TimedViseme]:
+    """A phrase's visemes between the left and the right silence."""
+    before, after = visemes[0].start - LEFT_SILENCE, visemes[-1].end + RIGHT_SILENCE
+    return [TimedViseme(VISEMES["sil"], before, before, 0), *visemes, TimedViseme(VISEMES["sil"], after, after, 0)]
+
+
+def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float]) -> list[Target]:
+    """`effort` scales how far each syllable opens the mouth."""
+    targets = []
+    for timed in with_silences(visemes):
+        faps, rates, strength = viseme_arrays(timed.viseme)
+        if not timed.viseme.initials:
+            faps = faps.copy()
+            faps[_OPENING + _CORNER_HEIGHTS] *= effort[timed.syllable]
+        hold = _HELD_SHARE * (timed.end - timed.start) / 2
+        targets.append(Target(timed.viseme.name, (timed.start + timed.end) / 2, faps, rates, strength, hold, _SOFTNESS))
+    return targets
+
+
+def speak(visemes: Sequence[TimedViseme], effort: Sequence[float], times: Array, start: float, before: Mouth) -> Mouth:
+    """The mouth of a phrase that begins at `start`, taking over from how `before` left it."""
+    fresh = AT_REST
+    if visemes:
+        targets = mouth_targets(visemes, effort)
+        weights = shares(targets, times)
+        shapes = [timed.viseme for timed in with_silences(visemes)]
+        # Exponentials never quite reach rest, so each silence is given the last word.
+        resting = smoothstep((times - targets[-1].time) / _HANDOVER)[:, None]
+        fresh = Mouth(
+            (1 - resting) * blend(targets, weights),
+            (1 - resting) * (weights[PARTS.index("rounding")] @ [[shape.round] for shape in shapes]),
+            (1 - resting) * (weights[PARTS.index("jaw")] @ [[float(shape.name != "sil")] for shape in shapes]),
+        )
+    new = smoothstep((times - start) / _HANDOVER)[:, None]
+    return Mouth(
+        before.faps + new * (fresh.faps - before.faps),
+        before.rounded + new * (fresh.rounded - before.rounded),
+        before.speaking + new * (fresh.speaking - before.speaking),
+    )
+
+
+def make_room(face: Array, mouth: Mouth) -> Array:
+    """An expression with less of whatever would get in the way of speech. The upper face is untouched."""
+    face = narrow_gap(face, (1 - _GAP_KEPT_IN_SPEECH) * mouth.speaking)
+    return face * (1 - mouth.rounded * _YIELD_TO_ROUNDING) * (1 - mouth.speaking * _YIELD_TO_SPEECH)

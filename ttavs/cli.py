@@ -1,0 +1,29 @@
+"""The `ttavs` command. Each subcommand is a thin module in `ttavs.commands` that imports what it needs late."""
+
+from typing import Annotated
+
+import typer
+
+import ttavs
+from ttavs.commands import doctor, read, say, still, voices
+from ttavs.commands.running import new_app, run
+
+app = new_app("Marked-up Mandarin in, a speaking, expressive 3D face out.")
+for command in (say.say, read.read, still.still, doctor.doctor):
+    app.command()(command)
+app.add_typer(voices.app, name="voices")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ttavs {ttavs.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)] = False) -> None:
+    pass
+
+
+def main() -> None:
+    run(app)

@@ -1,0 +1,57 @@
+"""Arguments that several commands take."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+from unicodedata import east_asian_width
+
+import typer
+
+from ttavs.errors import InputError
+from ttavs.files import LARGEST_FILE_BYTES, decode, read_text
+
+Text = Annotated[str | None, typer.Argument(help="Plain or marked-up text, or - for standard input.", show_default=False)]
+File = Annotated[Path | None, typer.Option("--file", "-f", help="Read the text from a file.")]
+Encoding = Annotated[str | None, typer.Option(help="The text file's encoding, where it cannot be told.")]
+LexiconFile = Annotated[Path | None, typer.Option(help="A file of your own readings.")]
+ExpressionsFile = Annotated[Path | None, typer.Option(help="A TOML file of your own expressions.")]
+HeadFile = Annotated[Path | None, typer.Option(help="A calibrated .glb head.")]
+Size = Annotated[str, typer.Option(metavar="WxH", help="The picture's size in pixels.")]
+View = Annotated[str, typer.Option(metavar="front|side", help="Where the camera stands.")]
+Background = Annotated[str | None, typer.Option(metavar="COLOUR", help="A name such as white, or #rrggbb.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+_SHOWN_BEFORE, _SHOWN_AFTER = 30, 40
+
+
+def text_from(text: str | None, file: Path | None, encoding: str | None) -> str:
+    if (text is None) == (file is None):
+        raise InputError("Give the text once: as an argument, with -f FILE, or as - for standard input.")
+    if "-" in (text, str(file)):
+        return decode(sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1), encoding=encoding, name="standard input")
+    return read_text(file, encoding=encoding) if file else text or ""
+
+
+def parse_size(size: str) -> tuple[int, int]:
+    written = re.fullmatch(r"\s*(\d{1,6})\s*[x×*]\s*(\d{1,6})\s*", size.lower())
+    if written is None:
+        raise InputError(f'Write the size as WIDTHxHEIGHT, such as 1280x720, not "{size}".')
+    return int(written[1]), int(written[2])
+
+
+@contextmanager
+def showing_place(text: str) -> Iterator[None]:
+    """Adds the line at fault, and a caret, to a markup error."""
+    from ssml_ext import MarkupError
+
+    try:
+        yield
+    except MarkupError as error:
+        line = "".join(char if char.isprintable() else " " for char in text.split("\n")[error.line - 1])
+        at = error.column - 1
+        before = line[max(at - _SHOWN_BEFORE, 0) : at]
+        indent = sum(2 if east_asian_width(char) in "WF" else 1 for char in before)
+        raise InputError(f"{error}\n  {before}{line[at : at + _SHOWN_AFTER]}\n  {' ' * indent}^") from None

@@ -1,0 +1,67 @@
+"""`ttavs say`"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ttavs.commands import options
+from ttavs.commands.running import warn
+from ttavs.errors import InputError
+
+if TYPE_CHECKING:
+    from ttavs.speech import Speech
+
+
+def say(
+    text: options.Text = None,
+    file: options.File = None,
+    output: Annotated[list[Path] | None, typer.Option("--output", "-o", help="A .mp4, .wav, .fap or .json file. Repeat it for several.")] = None,
+    voice: Annotated[str, typer.Option(help="One of `ttavs voices`.")] = "baker",
+    head: options.HeadFile = None,
+    fps: Annotated[float, typer.Option(help="Frames a second, from 1 to 120.")] = 30,
+    size: options.Size = "512x512",
+    seed: Annotated[int, typer.Option(help="Picks the blinks and small movements.")] = 0,
+    blend: Annotated[Literal["natural", "paper"], typer.Option(help="paper is the 2006 method as published.")] = "natural",
+    view: options.View = "front",
+    background: options.Background = None,
+    format: Annotated[str | None, typer.Option(help="The format, where the suffix does not tell it.")] = None,
+    life: Annotated[bool, typer.Option(help="Blinks, glances and small head movements.")] = True,
+    lexicon: options.LexiconFile = None,
+    expressions: options.ExpressionsFile = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Speak text into video, sound, FAP or timeline files."""
+    from ttavs.export import save
+    from ttavs.render.look import Look
+    from ttavs.synthesizer import Synthesizer
+
+    markup = options.text_from(text, file, encoding)
+    if not output:
+        raise InputError("Name a file to write, as in -o hello.mp4.")
+    if file and file.resolve() in [path.resolve() for path in output]:
+        raise InputError(f"{file} is the text to read; write to another file.")
+    look = Look(head, options.parse_size(size), view, background)
+    synth = Synthesizer(voice, head, fps, seed, blend, life=life, lexicon=lexicon, expressions=expressions)
+    with options.showing_place(markup):
+        save(_reported(synth.stream(markup), len(markup)), output, look=look, format=format)
+
+
+def _reported(chunks: Iterable["Speech"], characters: int) -> Iterator["Speech"]:
+    """Shows progress through the text, and each warning once."""
+    from ttavs.progress import progress_bar
+
+    bar, warned = progress_bar(), set[str]()
+    task = bar.add_task("Speaking", total=max(characters, 1))
+    try:
+        for chunk in chunks:
+            bar.start()  # only now, as the first chunk may show a bar of its own while the voice is fetched
+            warn(warning for warning in chunk.warnings if warning not in warned)
+            warned.update(chunk.warnings)
+            yield chunk
+            bar.advance(task, len(chunk.text))
+        bar.update(task, completed=max(characters, 1))
+    finally:
+        if bar.live.is_started:
+            bar.stop()

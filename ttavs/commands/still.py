@@ -1,0 +1,40 @@
+"""`ttavs still`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ttavs.commands import options
+from ttavs.errors import InputError
+from ttavs.files import check_writable, replacing
+
+_KINDS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
+
+
+def still(
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .png or .jpg file.")],
+    viseme: Annotated[str, typer.Option(help="One of the 20, such as a, u or f.")] = "sil",
+    expression: Annotated[str, typer.Option(help="Such as joy, or a mixture such as 'joy:0.6 surprise:0.4'.")] = "neutral",
+    intensity: Annotated[float, typer.Option(help="The expression's strength, from 0 to 1.")] = 1.0,
+    sheet: Annotated[bool, typer.Option("--sheet", help="Draw all 20 visemes and 7 expressions.")] = False,
+    size: options.Size = "512x512",
+    view: options.View = "front",
+    head: options.HeadFile = None,
+    background: options.Background = None,
+    expressions: options.ExpressionsFile = None,
+) -> None:
+    """Draw one pose, or a sheet of all 27."""
+    from ttavs import stills
+    from ttavs.render.look import Look
+    from ttavs.render.offscreen import Renderer
+    from ttavs.repertoire import load_repertoire
+
+    if output.suffix.lower() not in _KINDS:
+        raise InputError(f"A still is a .png or .jpg file, not {output.name}.")
+    check_writable(output)
+    look = Look(head, options.parse_size(size), view, background)
+    faps = stills.pose(viseme, expression, intensity, repertoire=load_repertoire(expressions))
+    picture = stills.sheet(look, intensity) if sheet else stills.portrait(Renderer(look), faps)
+    with replacing(output) as draft:
+        picture.save(draft, _KINDS[output.suffix.lower()], quality=92)

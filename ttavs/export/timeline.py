@@ -1,0 +1,59 @@
+"""The timeline as JSON. Its long lists wait on disk, so memory does not grow with the speech."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+from ttavs.export import Write
+from ttavs.mpeg4 import FAPS
+from ttavs.render.look import Look
+from ttavs.speech import Speech
+
+_EVENT_LISTS = ("words", "syllables", "phones", "visemes")
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+@contextmanager
+def writer(path: Path, look: Look) -> Iterator[Write]:
+    outlines: list[Speech] = []  # each chunk without its long lists
+    pieces: dict[str, list[tuple[int, int]]] = {}  # where in the spool each list's stretches lie
+    moving: set[str] = set()
+    samples = frames = 0
+    with TemporaryFile(dir=path.parent) as spool:
+
+        def write(chunk: Speech) -> None:
+            nonlocal samples, frames
+            timeline = chunk.timeline()
+            moving.update(timeline["faps"])
+            lists = {name: timeline[name] for name in _EVENT_LISTS}
+            for name, values in (lists | {fap.name: timeline["faps"].get(fap.name, [0] * len(chunk.faps)) for fap in FAPS}).items():
+                if values:
+                    pieces.setdefault(name, []).append((spool.tell(), spool.write(_json(values)[1:-1].encode(errors="replace"))))
+            outlines.append(replace(chunk, audio=chunk.audio[:0].copy(), faps=chunk.faps[:0].copy(), words=(), syllables=(), phones=(), visemes=()))
+            samples, frames = samples + len(chunk.audio), frames + len(chunk.faps)
+
+        yield write
+        outline = Speech.join(outlines).timeline() | {"duration": samples / outlines[0].sample_rate, "frames": frames}
+        with path.open("wb") as file:
+
+            def copy_lists(names: list[str]) -> None:
+                for index, name in enumerate(names):
+                    file.write(f'{"," * bool(index)}\n"{name}":['.encode())
+                    for count, (start, length) in enumerate(pieces.get(name, ())):
+                        spool.seek(start)
+                        file.write(b"," * bool(count) + spool.read(length))
+                    file.write(b"]")
+
+            short = {name: value for name, value in outline.items() if name not in (*_EVENT_LISTS, "faps")}
+            file.write(_json(short)[:-1].encode(errors="replace") + b",")
+            copy_lists(list(_EVENT_LISTS))
+            file.write(b',\n"faps":{')
+            copy_lists([fap.name for fap in FAPS if fap.name in moving])
+            file.write(b"}}\n")

@@ -1,0 +1,132 @@
+"""Reads users' text files as they were really saved, and writes files whole or not at all."""
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ttavs.errors import InputError, LimitError
+
+# UTF-32's mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+    ("\ufeff".encode("gb18030"), "gb18030"),
+)
+_DECLARATION = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
+# Files that declare the smaller code page often hold characters of the larger.
+_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}
+_GUESSES = {"utf-8": "utf-8", "gb18030": "gb18030", "cp950": "big5", "utf-16-le": "utf-16-le", "utf-16-be": "utf-16-be"}
+_CLEAR_LEAD = 0.15  # how much more natural the best guess must be than the next
+LARGEST_FILE_BYTES = 8_000_000
+
+
+def read_text(path: Path, *, encoding: str | None = None) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return decode(data, encoding=encoding, name=str(path))
+
+
+def decode(data: bytes, *, encoding: str | None = None, name: str = "the input") -> str:
+    """Text with plain line ends, from bytes in any Unicode form, GBK, GB18030 or Big5."""
+    if len(data) > LARGEST_FILE_BYTES:
+        raise LimitError(f"{name} is over the limit of {LARGEST_FILE_BYTES:,} bytes for a text file.")
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None:
+        text = _guess(data, name)
+    else:
+        try:
+            text = data.decode(_superset(encoding))
+        except LookupError:
+            raise InputError(f'Unknown encoding "{encoding}". Try utf-8, utf-16, gb18030 or big5.') from None
+        except UnicodeError as error:
+            raise InputError(f"{name} is not {encoding} text: {error}.") from None
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def check_writable(path: Path) -> None:
+    """Refuses a place where no file can go, before any work is done."""
+    try:
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+        if path.exists() and not path.is_file():
+            raise InputError(f"Cannot write {path}: it is a folder or a device, not a file.")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"Cannot write {path}: permission denied.")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` only if the block ends well."""
+    path = path.resolve()  # write through a link, not over it
+    draft = path.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        draft.touch()
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _superset(encoding: str) -> str:
+    codec = codecs.lookup(encoding).name
+    return _SUPERSETS.get(codec, codec)
+
+
+def _try(data: bytes, encoding: str) -> str | None:
+    try:
+        text = data.decode(_superset(encoding))
+    except (UnicodeError, LookupError):
+        return None
+    return None if "\0" in text else text
+
+
+def _guess(data: bytes, name: str) -> str:
+    readings = {codec: text for codec in _GUESSES if (text := _try(data, codec)) is not None}
+    # Editors change a file's encoding and leave its declaration, so valid UTF-8 outranks one.
+    if "utf-8" in readings and (_naturalness(readings["utf-8"]) > 0.9 or len(data) > 40):
+        return readings["utf-8"]
+    declared = _DECLARATION.match(data)
+    if declared and not declared[1].lower().startswith(b"utf") and (text := _try(data, declared[1].decode())):
+        return text
+    ranked = sorted(((_naturalness(text), codec) for codec, text in readings.items()), reverse=True)
+    if "utf-8" in readings and not any(codec in ("gb18030", "cp950") and score > 0.9 for score, codec in ranked):
+        return readings["utf-8"]
+    if not ranked or ranked[0][0] < 0.6:
+        raise InputError(f"{name} is not text in UTF-8, UTF-16, GB18030 or Big5. Name its encoding with --encoding.")
+    rivals = [codec for score, codec in ranked if ranked[0][0] - score < _CLEAR_LEAD]
+    if len({readings[codec] for codec in rivals}) > 1:
+        choices = " or ".join(f"{_GUESSES[codec]} ({readings[codec][:12]!r})" for codec in rivals)
+        raise InputError(f"The encoding of {name} is ambiguous: it could be {choices}. Settle it with --encoding.")
+    return readings[rivals[0]]
+
+
+def _naturalness(text: str) -> float:
+    """How much `text` looks like Chinese, from 0 to 1. A wrong code page gives rare characters of mixed scripts.
+
+    General detectors need a few sentences to go on, and a line for ttavs may be two words.
+    """
+    wide = [char for char in text[:20_000] if not char.isascii()]
+    controls = sum(char < " " and char not in "\t\r\n\f\x1a" for char in text[:20_000])
+    if not wide:
+        return 0.0 if controls else 1.0
+    # Each standard keeps its common characters, and its punctuation, in the first rows.
+    common = [
+        sum(any(low <= char.encode(codec, "ignore") <= high for low, high in rows) or char in "，。！？：；（）" for char in wide)
+        for codec, rows in (
+            ("gb2312", ((b"\xa1\xa1", b"\xa1\xbf"), (b"\xa3\xb0", b"\xa3\xfa"), (b"\xb0\xa1", b"\xd7\xf9"))),
+            ("big5", ((b"\xa1\x40", b"\xa1\x7e"), (b"\xa4\x40", b"\xc6\x7e"))),
+        )
+    ]
+    return max(common) / (len(wide) + controls)

@@ -1,0 +1,129 @@
+"""A rigged head: meshes with one displacement field for each FAP, and joints for the eyes and neck."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ttavs.mpeg4 import COLUMN, FAP_COUNT, measure_fapu
+from ttavs.mpeg4.points import ANGLE_UNIT_RAD
+
+Floats = NDArray[np.float32]
+Indices = NDArray[np.integer]
+
+SHADERS = ("skin", "mouth", "eye", "hair", "cloth", "lashes")
+PIVOT = "7.1"
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One mesh with one material. Lengths are metres."""
+
+    name: str
+    shader: str  # one of SHADERS
+    positions: Floats  # (vertices, 3)
+    triangles: Indices  # (triangles, 3)
+    normals: Floats  # (vertices, 3)
+    turn: Floats  # (vertices,): 1 turns with the head, 0 stays with the shoulders
+    morphs: Mapping[str, Floats] = field(default_factory=dict)  # by FAP: (vertices, 3) for one FAPU
+    # What the shader needs besides: uv, color (linear), tangent, gloss.
+    attributes: Mapping[str, Floats] = field(default_factory=dict)
+    images: Mapping[str, bytes] = field(default_factory=dict)  # albedo and creases, as PNG or JPEG
+    is_translucent: bool = False
+    eye: str | None = None  # "l" or "r" if it turns with that eyeball
+
+    @cached_property
+    def _basis(self) -> sparse.csr_array:
+        """`(vertices * 3, 68)`, so that a frame is one product."""
+        dense = np.zeros((self.positions.size, FAP_COUNT), np.float32)
+        for name, morph in self.morphs.items():
+            dense[:, COLUMN[name]] = morph.ravel()
+        return sparse.csr_array(dense)
+
+    @cached_property
+    def _triangles_at_vertices(self) -> sparse.csr_array:
+        return triangles_at_vertices(self.triangles, len(self.positions))
+
+    @cached_property
+    def _normal_offsets(self) -> Floats:
+        """The stored normals know of surface beyond this mesh's edges; these keep that knowledge."""
+        return self.normals - vertex_normals(self.positions, self.triangles, self._triangles_at_vertices)
+
+    def morphed(self, faps: Floats) -> Floats:
+        return self.positions + (self._basis @ faps.astype(np.float32)).reshape(-1, 3)
+
+    def normals_for(self, positions: Floats) -> Floats:
+        return vertex_normals(positions, self.triangles, self._triangles_at_vertices) + self._normal_offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    parts: Mapping[str, Part]
+    points: Mapping[str, tuple[str, int]]  # each feature point but the pivot, as a part and a vertex
+    pivot: Floats  # feature point 7.1, about which the head turns
+    eye_centres: Mapping[str, Floats]
+    lip_lines: tuple[Indices, Indices]  # where the upper and the lower lip touch: skin vertices in order of x
+
+    @cached_property
+    def rest_points(self) -> dict[str, Floats]:
+        return {name: self.parts[part].positions[at] for name, (part, at) in self.points.items()} | {PIVOT: self.pivot}
+
+    @cached_property
+    def fapu(self) -> dict[str, float]:
+        """The units, measured on the mesh."""
+        return measure_fapu(self.rest_points)
+
+    def shape(self, part: Part, faps: Floats) -> Floats:
+        """A part's vertices for one frame of FAPs, before the head turns."""
+        positions = part.morphed(faps)
+        if part.eye is None:
+            return positions
+        centre = self.eye_centres[part.eye]
+        return (positions - centre) @ eye_rotation(faps, part.eye).T + centre
+
+    def posed(self, part: Part, faps: Floats) -> Floats:
+        """A part's vertices with the head turned too, as the vertex shader does it."""
+        positions = self.shape(part, faps)
+        turned = (positions - self.pivot) @ head_rotation(faps).T + self.pivot
+        return positions + part.turn[:, None] * (turned - positions)
+
+    def lip_gaps(self, faps: Floats) -> Floats:
+        """The opening along the lip line in MNS, as `(frames, places)`. Lips that cross give less than 0."""
+        skin = self.parts["skin"]
+        upper, lower = (
+            skin.positions[line] + np.tensordot(faps[:, [COLUMN[name] for name in skin.morphs]], np.stack([morph[line] for morph in skin.morphs.values()]), 1)
+            for line in self.lip_lines
+        )
+        gaps = [top[:, 1] - np.interp(top[:, 0], *bottom[np.argsort(bottom[:, 0])].T[:2]) for top, bottom in zip(upper, lower, strict=True)]
+        return np.array(gaps, np.float32).reshape(len(faps), -1) / self.fapu["MNS"]
+
+
+def head_rotation(faps: Floats) -> Floats:
+    return _rotation(faps[COLUMN["head_pitch"]], faps[COLUMN["head_yaw"]], faps[COLUMN["head_roll"]])
+
+
+def eye_rotation(faps: Floats, side: str) -> Floats:
+    return _rotation(faps[COLUMN[f"pitch_{side}_eyeball"]], faps[COLUMN[f"yaw_{side}_eyeball"]], 0)
+
+
+def _rotation(pitch: float, yaw: float, roll: float) -> Floats:
+    """Roll, then pitch, then yaw, in AU. Positive is to the right, down, and to the left."""
+    angles = np.array([pitch, yaw, roll]) * ANGLE_UNIT_RAD
+    (cx, cy, cz), (sx, sy, sz) = np.cos(angles), np.sin(angles)
+    about_x, about_y = np.array([[1, 0, 0], [0, cx, -sx], [0, sx, cx]]), np.array([[cy, 0, sy], [0, 1, 0], [-sy, 0, cy]])
+    return np.asarray(about_y @ about_x @ np.array([[cz, -sz, 0], [sz, cz, 0], [0, 0, 1]]), np.float32)
+
+
+def triangles_at_vertices(triangles: Indices, vertices: int) -> sparse.csr_array:
+    owners = np.repeat(np.arange(len(triangles)), 3)
+    return sparse.csr_array((np.ones(triangles.size, np.float32), (triangles.ravel(), owners)), (vertices, len(triangles)))
+
+
+def vertex_normals(positions: NDArray[np.floating], triangles: Indices, around: sparse.csr_array | None = None) -> Floats:
+    """Unit normals, weighted by area. `around` is `triangles_at_vertices`, if the caller has it."""
+    a, b, c = (positions.take(triangles[:, corner], axis=0) for corner in range(3))
+    sums = (triangles_at_vertices(triangles, len(positions)) if around is None else around) @ np.cross(b - a, c - a)
+    return np.asarray(sums / (np.sqrt(np.einsum("ij,ij->i", sums, sums))[:, None] + 1e-30), np.float32)

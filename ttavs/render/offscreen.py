@@ -1,0 +1,74 @@
+"""Draws frames without a window, anti-aliased by drawing at twice the size."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ttavs.errors import InputError
+from ttavs.head import load_head
+from ttavs.render.context import canvas, on_gl_thread
+from ttavs.render.look import VIEW_TURNS_DEGREES, Look
+
+Picture = NDArray[np.uint8]
+"""`(height, width, 4)`: RGBA, top row first."""
+
+_OVERSAMPLING = 2
+
+
+class Renderer:
+    """Raises MachineError if there is no OpenGL."""
+
+    def __init__(self, look: Look) -> None:
+        self._look, self._head = look, load_head(look.head)
+        self._background = (*look.background_rgb(), 1.0)
+        on_gl_thread(self._set_up).result()
+
+    def draw(self, faps: NDArray[np.floating]) -> Picture:
+        """One frame of 68 FAPs."""
+        return on_gl_thread(partial(self._draw, faps)).result()
+
+    def draw_all(self, frames: Iterable[NDArray[np.floating]]) -> Iterator[Picture]:
+        """Each frame in turn. The next is being drawn while the caller deals with this one."""
+        waiting: Future[Picture] | None = None
+        for faps in frames:
+            previous, waiting = waiting, on_gl_thread(partial(self._draw, faps))
+            if previous:
+                yield previous.result()
+        if waiting:
+            yield waiting.result()
+
+    def _set_up(self) -> None:
+        from vispy import gloo
+
+        from ttavs.render.scene import Scene, shader_source
+
+        width, height = self._look.size
+        try:
+            self._scene = Scene(self._head)
+        except (OSError, KeyError, ValueError) as error:
+            raise InputError(f"The head {self._look.head} is damaged ({error}).") from None
+        self._scene.aim(width / height, VIEW_TURNS_DEGREES[self._look.view])
+        large = (height * _OVERSAMPLING, width * _OVERSAMPLING)
+        self._large = gloo.FrameBuffer(gloo.Texture2D((*large, 4), interpolation="linear"), gloo.RenderBuffer(large, "depth"))
+        self._final = gloo.FrameBuffer(gloo.Texture2D((height, width, 4)))
+        self._shrink = gloo.Program(shader_source("shrink.vert"), shader_source("textured.frag"))
+        self._shrink["corner"] = np.array([(-1, -1), (3, -1), (-1, 3)], np.float32)
+        self._shrink["albedo"] = self._large.color_buffer
+
+    def _draw(self, faps: NDArray[np.floating]) -> Picture:
+        from vispy import gloo
+
+        width, height = self._look.size
+        with self._large:
+            gloo.set_viewport(0, 0, width * _OVERSAMPLING, height * _OVERSAMPLING)
+            gloo.clear(color=self._background, depth=True)
+            self._scene.draw(np.asarray(faps, np.float32))
+        with self._final:
+            gloo.set_viewport(0, 0, width, height)
+            self._shrink.draw("triangles")
+            canvas().context.flush_commands()
+            pixels = gloo.gl.glReadPixels(0, 0, width, height, gloo.gl.GL_RGBA, gloo.gl.GL_UNSIGNED_BYTE)
+        return np.frombuffer(pixels, np.uint8).reshape(height, width, 4)

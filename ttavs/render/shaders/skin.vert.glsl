@@ -1,0 +1,18 @@
+attribute vec2 uv;
+attribute float gloss;
+uniform vec4 left_creases;
+uniform vec4 right_creases;
+varying vec2 v_uv;
+varying vec3 v_light;
+varying vec4 v_creases;
+varying float v_shine;
+
+void main() {
+    vec3 facing = seen(normal);
+    v_uv = uv;
+    // A square root stands in for the sRGB curve, so the texture needs no decoding.
+    v_light = sqrt(lighting(facing, 1.0));
+    v_shine = 0.15 * gloss * pow(max(dot(facing, KEY_HALFWAY), 0.0), 14.0 + 40.0 * gloss);
+    v_creases = mix(right_creases, left_creases, smoothstep(-0.004, 0.004, position.x));
+    place();
+}

@@ -1,0 +1,164 @@
+"""Puts spoken phrases on the utterance's clock, and gives their tags times."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from expressions import Gesture, Layer, Pose
+from ttavs.animation.acting import TimedAct
+from ttavs.events import ExpressionEvent, MarkEvent, PhoneEvent, Span, SyllableEvent, WordEvent
+from ttavs.text.phrase import Cue, Phrase
+from ttavs.voices.pacing import pace
+from ttavs.voices.voice import Sound, Voice
+
+# Silence before a phrase's first syllable, in which the mouth gets ready. It counts towards the pause before.
+LEAD_IN = 0.1
+_SHORTEST_TAIL = 0.04
+# After the last phrase she has at least this long to come to rest.
+_FINAL_REST = 0.35
+# A face starts to change a little before the words that it belongs to.
+_ANTICIPATION = 0.4
+# A stream waits this long at most to learn where a gesture's words end.
+_LONGEST_GESTURE = 6.0
+
+
+@dataclass(frozen=True, slots=True)
+class Take:
+    """A phrase with its sound, placed in the utterance. `sound`'s times count from the utterance's start."""
+
+    phrase: Phrase
+    sound: Sound
+    first_sample: int
+    sample_rate: int
+    acts: tuple[TimedAct, ...] = ()  # all that show during it, in the order that their tags opened
+    is_last: bool = False
+
+    @property
+    def start(self) -> float:
+        return self.first_sample / self.sample_rate
+
+    @property
+    def end(self) -> float:
+        return (self.first_sample + len(self.sound.audio)) / self.sample_rate
+
+    def time_of(self, cue: Cue) -> float:
+        """An opening tag or a mark belongs to the syllable after it, a closing tag to the one before."""
+        times = self.sound.syllables
+        if cue.edge != "close" and cue.at < len(times):
+            return times[cue.at].start
+        return times[cue.at - 1].end if cue.at else self.start
+
+
+def speak_phrases(phrases: Iterable[Phrase], voice: Voice) -> Iterator[Take]:
+    """Each phrase spoken and followed by its pause, then an empty last take."""
+    rate, sample = voice.sample_rate, 0
+    waiting = Phrase()  # tags and warnings of phrases that take no time
+    for phrase in phrases:
+        cues = (*(replace(cue, at=0) for cue in waiting.cues), *phrase.cues)
+        phrase = replace(phrase, cues=cues, warnings=waiting.warnings + phrase.warnings)
+        if phrase.words:
+            sound = pace(voice.speak(phrase), rate, lead=LEAD_IN, tail=max(phrase.pause - LEAD_IN, _SHORTEST_TAIL))
+        else:
+            sound = Sound(np.zeros(round(phrase.pause * rate), np.float32), ())
+        if not len(sound.audio):
+            waiting = phrase
+            continue
+        if phrase.voice not in (None, voice.name):
+            sound = replace(sound, warnings=(*sound.warnings, f'The markup asks for the voice "{phrase.voice}"; {voice.name} speaks instead.'))
+        times = tuple(when.shifted(sample / rate) for when in sound.syllables)
+        yield Take(phrase, replace(sound, syllables=times), sample, rate)
+        waiting, sample = Phrase(), sample + len(sound.audio)
+    yield Take(waiting, Sound(np.zeros(0, np.float32), ()), sample, rate, is_last=True)
+
+
+def time_acts(takes: Iterable[Take]) -> Iterator[Take]:
+    """Gives each take its timed acts. The last take grows until all of them are over."""
+    acts: list[TimedAct] = []
+    held: list[Take] = []  # a gesture is fitted to its words, so they must all have been spoken
+    for take in takes:
+        acts = _follow_cues(acts, take)
+        held.append(take)
+        unfitted = [timed for timed in acts if isinstance(timed.act, Gesture) and timed.end == inf]
+        if unfitted and not take.is_last and take.end - unfitted[0].start < _LONGEST_GESTURE:
+            continue
+        acts = [_closed(timed, take.end) if timed.end == inf and (take.is_last or isinstance(timed.act, Gesture)) else timed for timed in acts]
+        for each in held:
+            if each.is_last:
+                rest = max([_FINAL_REST, *(timed.over - each.start + 0.04 for timed in acts)])
+                each = replace(each, sound=Sound(np.zeros(round(rest * each.sample_rate), np.float32), ()))
+            yield replace(each, acts=tuple(timed for timed in acts if timed.start < each.end and timed.over > each.start))
+        held, acts = [], [timed for timed in acts if timed.over > take.end]
+
+
+def _follow_cues(acts: list[TimedAct], take: Take) -> list[TimedAct]:
+    for cue in take.phrase.cues:
+        if isinstance(cue.what, str):
+            continue
+        time = take.time_of(cue)
+        if cue.edge == "close":
+            acts = [_closed(timed, time) if timed.span == cue.span and timed.end == inf else timed for timed in acts]
+            continue
+        early = _ANTICIPATION * cue.what.curve.onset if isinstance(cue.what, Pose) else LEAD_IN
+        timed = TimedAct(cue.what, max(take.start, time - early), inf, cue.span)
+        if cue.edge == "point":
+            timed = _closed(timed, timed.start + (cue.what.curve.onset + cue.what.curve.hold if isinstance(cue.what, Pose) else 0))
+        acts = [*acts, timed]
+    return acts
+
+
+def _closed(timed: TimedAct, time: float) -> TimedAct:
+    """However short its words, an act gets the time that it needs to be seen."""
+    shortest = timed.act.shortest if isinstance(timed.act, Gesture) else timed.act.curve.onset
+    return replace(timed, end=max(time, timed.start + shortest))
+
+
+def word_events(take: Take) -> tuple[WordEvent, ...]:
+    events, first = [], 0
+    for word in take.phrase.words:
+        times = take.sound.syllables[first : first + len(word.syllables)]
+        events.append(WordEvent(word.text, word.span, times[0].start, times[-1].end))
+        first += len(times)
+    return tuple(events)
+
+
+def syllable_events(take: Take) -> tuple[SyllableEvent, ...]:
+    return tuple(
+        SyllableEvent(s.text, s.pinyin, s.lexical, s.initial, s.final, s.span, when.start, when.end)
+        for s, when in zip(take.phrase.syllables, take.sound.syllables, strict=True)
+    )
+
+
+def phone_events(take: Take) -> tuple[PhoneEvent, ...]:
+    events = []
+    for syllable, when in zip(take.phrase.syllables, take.sound.syllables, strict=True):
+        if syllable.initial:
+            events.append(PhoneEvent(syllable.initial, when.start, when.vowel))
+        events.append(PhoneEvent(syllable.final + "r" * syllable.erhua, when.vowel, when.end))
+    return tuple(events)
+
+
+def mark_events(take: Take) -> tuple[MarkEvent, ...]:
+    return tuple(MarkEvent(cue.what, take.time_of(cue)) for cue in take.phrase.cues if isinstance(cue.what, str))
+
+
+def expression_events(take: Take) -> tuple[ExpressionEvent, ...]:
+    """The innermost expression over each stretch of the take's words, or of its pause if it has none."""
+    times = take.sound.syllables
+    first, last = (times[0].start, times[-1].end) if times else (take.start, take.end)
+    opened = {cue.span: take.time_of(cue) for cue in take.phrase.cues if cue.edge != "close"}
+    closed = {cue.span: take.time_of(cue) for cue in take.phrase.cues if cue.edge == "close"}
+    spans: list[tuple[float, float, Pose, Span]] = [
+        (opened.get(timed.span, first), min(closed.get(timed.span, timed.end), last), timed.act, timed.span)
+        for timed in take.acts
+        if isinstance(timed.act, Pose) and timed.act.layer is Layer.EXPRESSION and timed.span
+    ]
+    spans = [each for each in spans if each[0] < each[1]]
+    return tuple(
+        ExpressionEvent(name, intensity, start, end, span)
+        for start, end in pairwise(sorted({time for each in spans for time in each[:2]}))
+        for _, _, pose, span in [each for each in spans if each[0] <= start and end <= each[1]][-1:]
+        for name, intensity in pose.parts
+    )

@@ -1,0 +1,60 @@
+"""Single poses, and sheets of them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from expressions import BASIC, ActError, Pose, Repertoire
+from ssml_ext import suggestion
+from ttavs.animation import still
+from ttavs.animation.dominance import Array
+from ttavs.errors import InputError
+from ttavs.render.look import Look
+from ttavs.render.offscreen import Renderer
+from visemes import VISEMES
+
+# Left, top, right and bottom of the face, as shares of a square picture.
+FACE_CROP = (0.2, 0.17, 0.8, 0.83)
+
+
+def pose(viseme: str = "sil", expression: str = "neutral", intensity: float = 1.0, *, repertoire: Repertoire | None = None) -> Array:
+    """The `(68,)` FAPs of a viseme under an expression."""
+    name = viseme.strip().lower().replace("ü", "v")
+    if name not in VISEMES:
+        raise InputError(f'Unknown viseme "{viseme}".{suggestion(name, VISEMES)} The visemes are: {" ".join(VISEMES)}.')
+    try:
+        act = (repertoire or Repertoire()).interpret("expression", {"type": expression, "intensity": str(intensity)})
+    except ActError as error:
+        raise InputError(str(error)) from None
+    assert isinstance(act, Pose)
+    return still([act], VISEMES[name])
+
+
+def portrait(renderer: Renderer, faps: Array, crop: Sequence[float] = (0, 0, 1, 1)) -> Image.Image:
+    picture = Image.fromarray(renderer.draw(faps)).convert("RGB")
+    left, top, right, bottom = np.rint(np.array(crop) * np.tile(picture.size, 2)).tolist()
+    return picture.crop((left, top, right, bottom))
+
+
+def sheet(look: Look, intensity: float = 1.0) -> Image.Image:
+    """The 20 visemes and 7 expressions. `look.size` is that of the picture from which each face is cut."""
+    renderer = Renderer(look)
+    poses = [*((name, pose(name)) for name in VISEMES), *((name, pose("sil", name, intensity)) for name in BASIC)]
+    crop = FACE_CROP if look.view == "front" else (0.05, FACE_CROP[1], 0.65, FACE_CROP[3])
+    tiles = [(name, portrait(renderer, faps, crop)) for name, faps in poses]
+    return tiled([*tiles[:20], ("", Image.new("RGB", tiles[0][1].size, "white")), *tiles[20:]], columns=7)
+
+
+def tiled(tiles: Iterable[tuple[str, Image.Image]], columns: int) -> Image.Image:
+    """Pictures of one size in rows, each with its label underneath."""
+    tiles = list(tiles)
+    width, height = tiles[0][1].size
+    label = max(width // 9, 14)
+    page = Image.new("RGB", (columns * width, -(-len(tiles) // columns) * (height + label)), "white")
+    pen = ImageDraw.Draw(page)
+    for index, (name, picture) in enumerate(tiles):
+        left, top = index % columns * width, index // columns * (height + label)
+        page.paste(picture, (left, top))
+        pen.text((left + width / 2, top + height + label / 2), name, "#222222", anchor="mm", font_size=0.75 * label)
+    return page

@@ -1,0 +1,164 @@
+"""What each SSML element means for speech: a document becomes cells, anchors and pauses."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+from expressions import TAGS as FACE_TAGS
+from expressions import Act, ActError, Repertoire
+from ssml_ext import Close, Item, Open, Parser, Prosody, Text, break_seconds, prosody_of, suggestion
+from ttavs.errors import LimitError
+from ttavs.text.cells import Anchor, Cell, Element, Notice, Pause, Spelled
+from ttavs.text.normalising import say_as
+from ttavs.text.pronunciation.pinyin import parse_pinyin
+
+LONGEST_TEXT = 200_000
+SENTENCE_PAUSE, PARAGRAPH_PAUSE = 0.45, 0.7
+
+_READINGS = ("sub", "say-as", "phoneme", "token", "w")
+_UNSPOKEN = ("meta", "metadata", "desc")
+_KNOWN = frozenset((*FACE_TAGS, *_READINGS, *_UNSPOKEN, "speak", "p", "s", "break", "mark", "bookmark", "prosody", "emphasis", "voice", "lang", "audio", "express-as"))
+_PINYIN_ALPHABETS = ("pinyin", "py", "x-pinyin", "sapi", "x-amazon-pinyin")
+
+
+@dataclass(frozen=True, slots=True)
+class _Frame:
+    """What holds inside one open element."""
+
+    prosody: Prosody = field(default_factory=Prosody)
+    voice: str | None = None
+    is_silent: bool = False
+    act: Act | None = None
+    held: list[Cell | Anchor] | None = None  # inside a reading, whose whole text is needed at once
+
+
+class Elements:
+    def __init__(self, repertoire: Repertoire) -> None:
+        self._repertoire = repertoire
+        self._parser = Parser(_KNOWN)
+        self._frames = [_Frame()]
+        self._length = 0
+        self._opening: Anchor | None = None  # a face tag that may yet turn out to be empty
+
+    def feed(self, piece: str) -> Iterator[Element]:
+        self._length += len(piece)
+        if self._length > LONGEST_TEXT:
+            raise LimitError(f"The text is over the limit of {LONGEST_TEXT:,} characters. Split it into parts.")
+        return self._follow(self._parser.feed(piece))
+
+    def close(self) -> Iterator[Element]:
+        return self._follow(self._parser.close())
+
+    def _follow(self, items: Iterable[Item]) -> Iterator[Element]:
+        for item in items:
+            opening, self._opening = self._opening, None
+            if opening and isinstance(item, Close):
+                self._frames.pop()
+                yield from self._pass_on([replace(opening, edge="point")])
+                continue
+            yield from self._pass_on([opening] if opening else [])
+            if isinstance(item, Text):
+                yield from self._pass_on(self._cells(item))
+            else:
+                yield from self._pass_on(list(self._open(item) if isinstance(item, Open) else self._close(item.tag)))
+
+    def _pass_on(self, elements: Iterable[Element]) -> Iterator[Element]:
+        held = self._frames[-1].held
+        for element in elements:
+            if held is not None and isinstance(element, Cell | Anchor):
+                held.append(element)
+            else:
+                yield element
+
+    def _cells(self, text: Text) -> Iterator[Cell]:
+        frame = self._frames[-1]
+        width = (text.end - text.start) // len(text.text)
+        for index, char in enumerate("" if frame.is_silent else text.text):
+            yield Cell(char, (text.start + index * width, text.start + (index + 1) * width), frame.prosody, frame.voice)
+
+    def _open(self, tag: Open) -> Iterator[Element]:
+        frame = replace(self._frames[-1], act=None)
+        if tag.name in FACE_TAGS or tag.name == "express-as":
+            act = self._act(tag)
+            if act is None:
+                yield Notice(f'The style "{tag.attributes["style"]}" has no expression, so the face stays as it is.')
+            else:
+                frame, self._opening = replace(frame, act=act), Anchor(act, "open", tag.span)
+        elif tag.name in ("prosody", "emphasis"):
+            frame = replace(frame, prosody=frame.prosody * prosody_of(tag))
+            if tag.name == "prosody":
+                for name in sorted(tag.attributes.keys() - {"rate", "pitch", "volume"}):
+                    yield Notice(f"The {name} of <prosody> is not supported, and is ignored.")
+        elif tag.name == "break":
+            yield Pause(break_seconds(tag), is_break=True)
+        elif tag.name in ("mark", "bookmark"):
+            yield Anchor(tag.require("name" if tag.name == "mark" else "mark", "here"), "point", tag.span)
+        elif tag.name in ("p", "s", "br"):
+            yield Pause(PARAGRAPH_PAUSE if tag.name == "p" else SENTENCE_PAUSE)
+        elif tag.name == "voice":
+            frame = replace(frame, voice=tag.attributes.get("name", frame.voice))
+            yield Pause(0.0)
+        elif tag.name in _READINGS:
+            frame = replace(frame, held=[] if frame.held is None else frame.held)
+        elif tag.name in _UNSPOKEN:
+            frame = replace(frame, is_silent=True)
+        elif tag.name == "audio":
+            yield Notice("<audio> is never fetched; its fallback text is spoken instead.")
+        elif tag.name not in _KNOWN:
+            yield Notice(f"Unknown element <{tag.name}> is ignored, and its text is spoken.{suggestion(tag.name, sorted(_KNOWN), 0.75)}")
+        self._frames.append(frame)
+
+    def _close(self, tag: Open) -> Iterator[Element]:
+        frame = self._frames.pop()
+        if frame.act is not None:
+            yield Anchor(frame.act, "close", tag.span)
+        elif tag.name in ("p", "s", "voice"):
+            yield Pause({"p": PARAGRAPH_PAUSE, "s": SENTENCE_PAUSE}.get(tag.name, 0.0))
+        elif tag.name in _READINGS and frame.held is not None and self._frames[-1].held is None:
+            anchors = [each for each in frame.held if isinstance(each, Anchor)]
+            yield from (anchor for anchor in anchors if anchor.edge != "close")
+            cells = tuple(each for each in frame.held if isinstance(each, Cell))
+            yield from _reading(tag, cells or (Cell(" ", tag.span, frame.prosody, frame.voice),))
+            yield from (anchor for anchor in anchors if anchor.edge == "close")
+
+    def _act(self, tag: Open) -> Act | None:
+        """None for a style of Azure's that no expression fits."""
+        try:
+            if tag.name != "express-as":
+                return self._repertoire.interpret(tag.name, tag.attributes)
+        except ActError as error:
+            raise tag.error(str(error), error.attribute) from None
+        try:
+            degree = float(tag.attributes.get("styledegree", "1"))
+        except ValueError:
+            degree = -1.0
+        if not 0 <= degree <= 2:
+            raise tag.error("styledegree is a number from 0.01 to 2.", "styledegree")
+        # Azure's usual degree is 1, and its strongest 2.
+        attributes = {"type": tag.attributes.get("style", "neutral"), "intensity": str(min(0.8 * degree, 1.0))}
+        try:
+            return self._repertoire.interpret("expression", attributes)
+        except ActError:
+            return None
+
+
+def _reading(tag: Open, cells: tuple[Cell, ...]) -> Iterator[Element]:
+    written = "".join(cell.char for cell in cells).strip()
+    if tag.name == "sub":
+        yield Spelled(cells, tag.require("alias", "世界卫生组织"))
+    elif tag.name == "say-as":
+        kind = tag.require("interpret-as", "digits").strip().lower()
+        spoken = say_as(written, kind, tag.attributes.get("format", "").lower())
+        if spoken is None:
+            yield Notice(f'"{written[:40]}" cannot be read as "{kind}", so it is read as ordinary text.')
+        yield from cells if spoken is None else [Spelled(cells, spoken)]
+    elif tag.name != "phoneme":
+        yield Spelled(cells)
+    elif (alphabet := tag.attributes.get("alphabet", "pinyin").lower()) not in _PINYIN_ALPHABETS:
+        yield Notice(f'The alphabet "{alphabet}" is not supported, only pinyin; "{written[:40]}" is read as written.')
+        yield from cells
+    else:
+        spelling = tag.require("ph", "chong2")
+        try:
+            yield Spelled(cells, pinyin=tuple(parse_pinyin(spelling)))
+        except ValueError as error:
+            raise tag.error(str(error), "ph") from None

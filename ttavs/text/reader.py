@@ -1,0 +1,112 @@
+"""Markup in, phrases out."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from os import PathLike
+
+from expressions import Repertoire
+from ttavs.repertoire import load_repertoire
+from ttavs.text.cells import Element
+from ttavs.text.clauses import Clause, Clauses
+from ttavs.text.elements import Elements
+from ttavs.text.phrase import Cue, Phrase, Syllable, Word
+from ttavs.text.pronunciation import Lexicon, load_lexicon
+from ttavs.text.words import put_into_words
+
+# About six seconds of speech: longer than a breath, and well within what the voices can take at once.
+LONGEST_PHRASE = 26
+_SHORTEST_PART = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """How a text will be read."""
+
+    spoken: str  # with numbers and symbols written out
+    syllables: tuple[Syllable, ...]
+    warnings: tuple[str, ...]
+
+
+def read(text: str, *, lexicon: Lexicon | str | PathLike[str] | None = None, expressions: Repertoire | str | PathLike[str] | None = None) -> Reading:
+    """Reads marked-up text without speaking it. `lexicon` and `expressions` are the user's own files."""
+    repertoire = load_repertoire(expressions)
+    check(text, repertoire)
+    found = list(phrases([text], load_lexicon(lexicon), repertoire))
+    return Reading(
+        "".join(phrase.spoken for phrase in found).strip(),
+        tuple(syllable for phrase in found for syllable in phrase.syllables),
+        tuple(dict.fromkeys(warning for phrase in found for warning in phrase.warnings)),
+    )
+
+
+def check(text: str, repertoire: Repertoire) -> None:
+    """Raises at once whatever error reading the whole text would raise in the end."""
+    for _ in _elements([text], repertoire):
+        pass
+
+
+def phrases(pieces: Iterable[str], lexicon: Lexicon | None, repertoire: Repertoire) -> Iterator[Phrase]:
+    """Each phrase as soon as it is safe. Where the text was cut into pieces makes no difference."""
+    paused, broken = float("inf"), 0.0  # the silence since the last word, and how much of it breaks asked for
+    for clause in _clauses(_elements(pieces, repertoire)):
+        for phrase in _phrases_of(clause, lexicon):
+            if phrase.words:
+                paused, broken = 0.0, 0.0
+            wanted = phrase.pause
+            if clause.pause.is_break and wanted:
+                paused = broken if paused == float("inf") else paused
+                wanted = broken = broken + wanted
+            # Punctuation and layout before the first word give no pause, and more of them give no longer one.
+            yield replace(phrase, pause=max(wanted - paused, 0.0))
+            paused = max(paused, wanted)
+
+
+def _elements(pieces: Iterable[str], repertoire: Repertoire) -> Iterator[Element]:
+    elements = Elements(repertoire)
+    for piece in pieces:
+        yield from elements.feed(piece)
+    yield from elements.close()
+
+
+def _clauses(elements: Iterable[Element]) -> Iterator[Clause]:
+    clauses = Clauses()
+    for element in elements:
+        yield from clauses.add(element)
+    yield from clauses.close()
+
+
+def _phrases_of(clause: Clause, lexicon: Lexicon | None) -> Iterator[Phrase]:
+    worded = put_into_words(clause, lexicon)
+    cues = [Cue(anchor.what, anchor.edge, bisect_left(worded.first_cells, at), anchor.span) for at, anchor in clause.anchors]
+    voice = clause.cells[worded.first_cells[0]].voice if worded.words else None
+    words, done, cell = worded.words, 0, 0
+    while (cut := _best_cut(words)) is not None:
+        count = sum(len(word.syllables) for word in words[:cut])
+        later = [cue.at > done + count or (cue.at == done + count and cue.edge != "close") for cue in cues]
+        mine = later.index(True) if True in later else len(cues)
+        next_cell = worded.first_cells[done + count]
+        yield Phrase(tuple(words[:cut]), text=clause.text[cell:next_cell], voice=voice, cues=tuple(replace(cue, at=cue.at - done) for cue in cues[:mine]), end=words[cut - 1].span[1])
+        words, cues, done, cell = words[cut:], cues[mine:], done + count, next_cell
+    yield Phrase(
+        tuple(words),
+        clause.pause.seconds,
+        clause.ending,
+        clause.text[cell:],
+        voice,
+        tuple(replace(cue, at=cue.at - done) for cue in cues),
+        (*clause.notices, *worded.warnings),
+        worded.spoken,
+        clause.cells[-1].span[1] if clause.cells else 0,
+    )
+
+
+def _best_cut(words: list[Word]) -> int | None:
+    """How many of the words to say in one breath: up to the firmest boundary, near the middle if they are few."""
+    ends = list(accumulate(len(word.syllables) for word in words[: 2 * LONGEST_PHRASE]))
+    if len(words) < 2 or ends[-1] <= LONGEST_PHRASE:
+        return None
+    ideal = min(ends[-1] / 2, LONGEST_PHRASE - _SHORTEST_PART)
+    fits = [n for n, end in enumerate(ends[:-1]) if end <= LONGEST_PHRASE] or [0]
+    return 1 + max(fits, key=lambda n: 4 * words[n].boundary - abs(ends[n] - ideal))
