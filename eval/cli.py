@@ -29,7 +29,10 @@ def sync(file: Sentences = None, voice: Voice = "baker", blend: str = "natural",
 def intelligibility(
     file: Sentences = None,
     voice: Voice = "baker",
-    model: Annotated[Path | None, typer.Option(help="A faster-whisper model folder. Whisper base (145 MB) is fetched if none is given.")] = None,
+    model: Annotated[
+        Path | None,
+        typer.Option(help="A faster-whisper model folder. Whisper base (145 MB) is fetched if none is given."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """The share of characters that Whisper gets wrong."""

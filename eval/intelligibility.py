@@ -22,7 +22,10 @@ def measure_intelligibility(sentences: Sequence[str], voice: str, model: Path | 
             (said_text, said_sounds), (heard_text, heard_sounds) = _units(sentence), _units(heard)
             wrong = edit_distance(said_text, heard_text)
             characters, errors = characters + len(said_text), errors + wrong
-            syllables, syllable_errors = syllables + len(said_sounds), syllable_errors + edit_distance(said_sounds, heard_sounds)
+            syllables, syllable_errors = (
+                syllables + len(said_sounds),
+                syllable_errors + edit_distance(said_sounds, heard_sounds),
+            )
             misheard += [f"{sentence} -> {heard}"] * bool(wrong)
     if not syllables:
         raise InputError("The sentences have nothing to speak.")
@@ -37,7 +40,9 @@ def measure_intelligibility(sentences: Sequence[str], voice: str, model: Path | 
 
 def _units(text: str) -> tuple[list[str], list[str]]:
     reading = read(text)
-    return [char for char in simplified(reading.spoken).lower() if char.isalnum()], [each.pinyin[:-1] for each in reading.syllables]
+    return [char for char in simplified(reading.spoken).lower() if char.isalnum()], [
+        each.pinyin[:-1] for each in reading.syllables
+    ]
 
 
 def edit_distance(first: Sequence[str], second: Sequence[str]) -> int:

@@ -21,7 +21,9 @@ _LOUDNESS_WINDOW = 0.01
 
 def measure_sync(sentences: Sequence[str], voice: str, blend: Any) -> dict[str, Any]:
     """Each sentence is spoken under one of the seven expressions in turn, at full strength."""
-    marked = [f'<expression type="{BASIC[n % len(BASIC)]}">{sentence}</expression>' for n, sentence in enumerate(sentences)]
+    marked = [
+        f'<expression type="{BASIC[n % len(BASIC)]}">{sentence}</expression>' for n, sentence in enumerate(sentences)
+    ]
 
     def spoken(fps: int) -> Iterator[Speech]:
         return map(Synthesizer(voice, fps=fps, blend=blend).synthesize, marked)
@@ -49,7 +51,11 @@ def closures(speech: Speech) -> list[bool]:
     """For each b, p and m: whether the whole lip line is shut in a frame that is on screen during it."""
     times, gaps = _widest_gap(speech)
     half = 0.5 / speech.fps
-    return [bool((gaps[(times >= phone.start - half) & (times <= phone.end + half)] < CLOSED_MNS).any()) for phone in speech.phones if phone.symbol in ("b", "p", "m")]
+    return [
+        bool((gaps[(times >= phone.start - half) & (times <= phone.end + half)] < CLOSED_MNS).any())
+        for phone in speech.phones
+        if phone.symbol in ("b", "p", "m")
+    ]
 
 
 def closure_offsets(speech: Speech) -> list[float]:

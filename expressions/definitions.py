@@ -72,9 +72,7 @@ def _definition(name: str, entry: Any, known: Mapping[str, Definition]) -> Defin
     ease = entry.get("ease", "smooth")
     if ease not in EASES:
         raise unknown("ease", str(ease), EASES)
-    seconds = {
-        key: _number(key, entry[key], *limits) for key, limits in _CURVE_RANGES.items() if key in entry
-    }
+    seconds = {key: _number(key, entry[key], *limits) for key, limits in _CURVE_RANGES.items() if key in entry}
     voice = _table(entry, "voice")
     for key in voice.keys() - set(_VOICE_KEYS):
         raise unknown("voice setting", key, _VOICE_KEYS)

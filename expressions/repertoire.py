@@ -45,9 +45,7 @@ class Repertoire:
         except tomllib.TOMLDecodeError as error:
             raise ActError(f"It is not valid TOML: {error}.") from None
         everything = self._definitions.values()
-        self._by_word = {word: each for each in everything for word in each.synonyms} | dict(
-            self._definitions
-        )
+        self._by_word = {word: each for each in everything for word in each.synonyms} | dict(self._definitions)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -79,9 +77,7 @@ class Repertoire:
         # A mixture never comes to more than one whole expression.
         scale = intensity / max(1.0, sum(amount for _, amount in parts))
         parts = [(each, amount * scale) for each, amount in parts]
-        rate, pitch, volume = (
-            1 + sum(amount * (each.voice[i] - 1) for each, amount in parts) for i in range(3)
-        )
+        rate, pitch, volume = (1 + sum(amount * (each.voice[i] - 1) for each, amount in parts) for i in range(3))
         return Pose(
             Layer.EXPRESSION,
             tuple(mix((each.faps, amount) for each, amount in parts).items()),
@@ -101,16 +97,12 @@ def _face(given: Attributes, intensity: float) -> Pose:
         raise ActError('<face> needs an attribute, as in au="1+2" or left-brow="raised".')
 
     faps: dict[str, float] = {}
-    for attribute in sorted(
-        given.keys() - {"au"}, key=lambda name: ("-" in name, name)
-    ):  # one side wins over both
+    for attribute in sorted(given.keys() - {"au"}, key=lambda name: ("-" in name, name)):  # one side wins over both
         region, side = regions[attribute]
         recipes = modifiers[region]["choices"]
         choice = _choose(attribute, given[attribute], (*recipes, "neutral"))
         shape = recipe_faps(recipes[choice]) if choice != "neutral" else {}
-        taken = {
-            name: shape.get(name, 0.0) for pattern in modifiers[region]["region"] for name in expand(pattern)
-        }
+        taken = {name: shape.get(name, 0.0) for pattern in modifiers[region]["region"] for name in expand(pattern)}
         faps |= one_side(taken, side) if side else taken
     units = recipe_faps(given["au"]) if "au" in given else {}
     return _pose(Layer.FACE, mix([(faps, 1.0), (units, 1.0)]), intensity, _FACE_CURVE, frozenset(faps))
@@ -132,9 +124,7 @@ def _gesture(given: Attributes, intensity: float) -> Act:
     swing, times = gestures["swings"][name], int(given.get("times", "1"))
     # Each repeat is a little smaller, as a person's is.
     sizes = [intensity * 0.85**repeat for repeat in range(times)]
-    keys = tuple(
-        (size * pitch, size * yaw, size * roll) for size in sizes for pitch, yaw, roll in swing["keys"]
-    )
+    keys = tuple((size * pitch, size * yaw, size * roll) for size in sizes for pitch, yaw, roll in swing["keys"])
     return Gesture(keys, swing["shortest"] * (times + 0.5))
 
 
@@ -169,9 +159,7 @@ def _wink(given: Attributes, intensity: float) -> Pose:
     return _pose(Layer.LIDS, faps, intensity, curve, lids)
 
 
-def _pose(
-    layer: Layer, faps: Faps, intensity: float, curve: Curve, replaces: frozenset[str] = frozenset()
-) -> Pose:
+def _pose(layer: Layer, faps: Faps, intensity: float, curve: Curve, replaces: frozenset[str] = frozenset()) -> Pose:
     return Pose(layer, tuple(mix([(faps, intensity)]).items()), curve, replaces)
 
 

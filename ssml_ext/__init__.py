@@ -5,4 +5,15 @@ from ssml_ext.errors import MarkupError, suggestion
 from ssml_ext.parser import Parser
 from ssml_ext.values import Prosody, break_seconds, prosody_of
 
-__all__ = ["Close", "Item", "MarkupError", "Open", "Parser", "Prosody", "Text", "break_seconds", "prosody_of", "suggestion"]
+__all__ = [
+    "Close",
+    "Item",
+    "MarkupError",
+    "Open",
+    "Parser",
+    "Prosody",
+    "Text",
+    "break_seconds",
+    "prosody_of",
+    "suggestion",
+]

@@ -14,7 +14,9 @@ _NAME = r"(?:[A-Za-z_][A-Za-z\d_.-]*:)?([A-Za-z_][A-Za-z\d_.-]*)"
 _TAG_START = re.compile(rf"<(/?){_NAME}")
 _UNFINISHED_NAME = re.compile(r"</?[A-Za-z\d_.:-]*\Z")
 # After the name: quoted values, in which anything goes, and the little that can stand between them.
-_TAG_BODY = re.compile(r"""(?:[=＝]\s*(?:"[^"”]*["”]|'[^']*'|[“”＂][^“”＂"]*[“”＂"]|[‘’][^‘’]*[‘’])|[A-Za-z\d\s_.:/%+-]|[=＝](?!\s*["'“”＂‘’]))*+""")
+_TAG_BODY = re.compile(
+    r"""(?:[=＝]\s*(?:"[^"”]*["”]|'[^']*'|[“”＂][^“”＂"]*[“”＂"]|[‘’][^‘’]*[‘’])|[A-Za-z\d\s_.:/%+-]|[=＝](?!\s*["'“”＂‘’]))*+"""
+)
 _OPEN_VALUE = re.compile(r"""[=＝]\s*(?:"[^"”]*|'[^']*|[“”＂][^“”＂"]*|[‘’][^‘’]*)\Z""")
 _REFERENCE = re.compile(r"&(?:#\d{1,7}|#[xX][\da-fA-F]{1,6}|[A-Za-z][A-Za-z\d]{1,9});")
 _UNFINISHED_REFERENCE = re.compile(r"&#?[A-Za-z\d]{0,10}\Z")
@@ -97,7 +99,10 @@ class Parser:
         is_ours = name in self._known and (len(name) > 1 or has_values or text[end : end + 1] == ">")
         if text[end : end + 1] != ">":
             if is_ours:
-                raise error_at(self._place, f"The tag <{start[1]}{name} is not finished. Check its quotes, and end it with >.")
+                raise error_at(
+                    self._place,
+                    f"The tag <{start[1]}{name} is not finished. Check its quotes, and end it with >.",
+                )
             return plain  # as in a<b
         source = text[: end + 1]
         if not is_ours and not has_values and body[0].strip(" \t\r\n/"):
@@ -118,12 +123,18 @@ class Parser:
             return []
         names = [tag.name for tag in self._open]
         if name not in names:
-            advice = f" The open tag is <{names[-1]}>.{suggestion(name, names)}" if names else " Remove it, or open it first."
+            advice = (
+                f" The open tag is <{names[-1]}>.{suggestion(name, names)}"
+                if names
+                else " Remove it, or open it first."
+            )
             raise error_at(self._place, f"</{name}> closes nothing.{advice}")
         closed: list[Item] = []
         while (tag := self._open.pop()).name != name:
             if tag.name in self._known:
-                raise tag.error(f"<{tag.name}> is not closed before </{name}> on line {self._place.line}. Add </{tag.name}>.")
+                raise tag.error(
+                    f"<{tag.name}> is not closed before </{name}> on line {self._place.line}. Add </{tag.name}>."
+                )
             closed.append(Close(tag))
         return [*closed, Close(tag)]
 

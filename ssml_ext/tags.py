@@ -19,7 +19,9 @@ def read_tag(source: str, place: Place) -> Open:
     mended = _VALUE.sub(_plain_value, _PAPER_FORM.sub(r"\1 type", source))
     mended = re.sub(r"\s*/?\s*>$", "/>", re.sub(r"[\u3000\xa0]", " ", mended))
     # Documents often use a vendor's prefix without declaring it.
-    declarations = "".join(f' xmlns:{prefix}="urn:{n}"' for n, prefix in enumerate(set(_PREFIX.findall(mended)) - {"xml", "xmlns"}))
+    declarations = "".join(
+        f' xmlns:{prefix}="urn:{n}"' for n, prefix in enumerate(set(_PREFIX.findall(mended)) - {"xml", "xmlns"})
+    )
     parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
     try:
         element = etree.fromstring(f"<tag{declarations}>{mended}</tag>".encode(errors="replace"), parser)[0]

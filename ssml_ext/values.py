@@ -12,7 +12,15 @@ _STRENGTHS = {"none": 0.0, "x-weak": 0.1, "weak": 0.2, "medium": 0.4, "strong": 
 _LEVELS = {
     "rate": {"x-slow": 0.6, "slow": 0.8, "medium": 1.0, "fast": 1.25, "x-fast": 1.6, "default": 1.0},
     "pitch": {"x-low": 0.85, "low": 0.92, "medium": 1.0, "high": 1.12, "x-high": 1.25, "default": 1.0},
-    "volume": {"silent": 0.0, "x-soft": 0.35, "soft": 0.6, "medium": 1.0, "loud": 1.4, "x-loud": 1.9, "default": 1.0},
+    "volume": {
+        "silent": 0.0,
+        "x-soft": 0.35,
+        "soft": 0.6,
+        "medium": 1.0,
+        "loud": 1.4,
+        "x-loud": 1.9,
+        "default": 1.0,
+    },
 }
 _EXAMPLES = {"rate": "120%, +20% or 1.2", "pitch": "+10%, -2st or +20Hz", "volume": "+6dB, -20% or 80"}
 # A pitch in hertz is taken against a woman's usual speaking pitch.
@@ -73,7 +81,7 @@ def _ratio(tag: Open, name: str) -> float:
             case ("pitch", "%"):
                 ratio = 1 + number / 100 if relative or number < 50 else number / 100
             case (_, "%") | ("volume", ""):
-                ratio = number / 100 + (relative or number == 0 and written[3] == "%")
+                ratio = number / 100 + (relative or (number == 0 and written[3] == "%"))
             case ("rate", "" | "x"):
                 ratio = number + relative
             case ("pitch", "st") if abs(number) < 100:

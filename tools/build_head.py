@@ -25,25 +25,56 @@ PRESENTER = Path(__file__).parent / "head" / "presenter.toml"
 _LINING = (0.66, 0.27, 0.29)
 
 
-def build_head(source: Source, person: Mapping[str, Any]) -> Head:
+def build(wheel: Path | None = None) -> bytes:
+    """The default head as a glTF file."""
+    with WHEEL.open(wheel) if wheel else WHEEL.download() as archive:
+        return gltf.encode(_head(Source(archive), tomllib.loads(PRESENTER.read_text(encoding="utf-8"))), CREDIT)
+
+
+def _head(source: Source, person: Mapping[str, Any]) -> Head:
     face, colours = sculpt_face(source, person["shape"]), person["colours"]
     pupil = face.eye_centre + np.array([0, 0, eyes.eye_radius(face)])
-    fapu = measure_fapu({name: face.point(name) for name in face.skin.points} | {"3.5": pupil, "3.6": pupil * (-1, 1, 1)})
+    fapu = measure_fapu(
+        {name: face.point(name) for name in face.skin.points} | {"3.5": pupil, "3.6": pupil * (-1, 1, 1)}
+    )
     fields = displacement_fields(face.skin, fapu, face.sculpted)
 
     (sheet, ends), cloth = hair.hair(colours), jacket(face, colours)
     eyeballs = [eyes.eyeball(face, colours, side, fapu) for side in "lr"]
     skin, vertex_of = _skin(face, colours, fields, openness(face.skin, [sheet, cloth, *eyeballs]))
-    inside = [mouth.teeth(face, fapu, upper=True), mouth.teeth(face, fapu, upper=False), mouth.tongue(face, fapu)]
+    inside = [
+        mouth.teeth(face, fapu, upper=True),
+        mouth.teeth(face, fapu, upper=False),
+        mouth.tongue(face, fapu),
+    ]
 
     points = {name: ("skin", int(vertex_of[vertex])) for name, vertex in face.skin.points.items()}
-    points |= {"3.5": ("eye_l", eyes.PUPIL_CENTRE), "3.6": ("eye_r", eyes.PUPIL_CENTRE), "11.5": ("hair", int(sheet.positions[:, 1].argmax()))}
+    points |= {
+        "3.5": ("eye_l", eyes.PUPIL_CENTRE),
+        "3.6": ("eye_r", eyes.PUPIL_CENTRE),
+        "11.5": ("hair", int(sheet.positions[:, 1].argmax())),
+    }
     points |= {name: place for _, found in inside for name, place in found.items()}
     # In drawing order: what hides most comes first, and what is see-through last.
-    parts = [skin, sheet, cloth, *eyeballs, *(part for part, _ in inside), _lining(face, fields), eyes.lashes(face, fields), ends]
+    parts = [
+        skin,
+        sheet,
+        cloth,
+        *eyeballs,
+        *(part for part, _ in inside),
+        _lining(face, fields),
+        eyes.lashes(face, fields),
+        ends,
+    ]
     centres = {side: (face.eye_centre * sign / METRE).astype(np.float32) for side, sign in (("l", 1), ("r", -1))}
     upper, lower = (vertex_of[line] for line in face.skin.lips)
-    return Head({part.name: part for part in parts}, points, (PIVOT / METRE).astype(np.float32), centres, (upper, lower))
+    return Head(
+        {part.name: part for part in parts},
+        points,
+        (PIVOT / METRE).astype(np.float32),
+        centres,
+        (upper, lower),
+    )
 
 
 def _skin(face: Face, colours: complexion.Colours, fields: Mapping[str, Array], light: Array) -> tuple[Part, Indices]:
@@ -52,11 +83,18 @@ def _skin(face: Face, colours: complexion.Colours, fields: Mapping[str, Array], 
     positions, triangles, uv = skin.positions, skin.triangles[outside], face.uv[outside]
     # Lids and lips unfold, so they must not keep the shadows that they have at rest.
     to_lids = skin.distance_from(np.concatenate([line for lines in skin.lids.values() for line in lines]))[0]
-    light = np.maximum(light, np.maximum(0.8 * bell(to_lids, 0, 13), 0.8 * bell(skin.distance_from(np.concatenate(skin.lips))[0], 0, 12)))
-    scalp = ramp(KDTree(hair.hairline()).query(positions)[0], 6.5, 2.5) * ramp(positions[:, 1] - 0.8 * np.minimum(positions[:, 2] + 70, 0), 10, 30)
+    light = np.maximum(
+        light,
+        np.maximum(0.8 * bell(to_lids, 0, 13), 0.8 * bell(skin.distance_from(np.concatenate(skin.lips))[0], 0, 12)),
+    )
+    scalp = ramp(KDTree(hair.hairline()).query(positions)[0], 6.5, 2.5) * ramp(
+        positions[:, 1] - 0.8 * np.minimum(positions[:, 2] + 70, 0), 10, 30
+    )
     texels = complexion.spread_over_texture(uv, triangles, np.column_stack([positions, light, scalp]))
     images = {
-        "albedo": encode_image(complexion.paint_skin(face, colours, texels[..., :3], texels[..., 3], texels[..., 4]), "JPEG"),
+        "albedo": encode_image(
+            complexion.paint_skin(face, colours, texels[..., :3], texels[..., 3], texels[..., 4]), "JPEG"
+        ),
         "creases": encode_image(complexion.paint_creases(face, texels[::2, ::2, :3])),
     }
 
@@ -65,7 +103,10 @@ def _skin(face: Face, colours: complexion.Colours, fields: Mapping[str, Array], 
     unique, renumbered = np.unique(corners, axis=0, return_inverse=True)
     original = unique[:, 0].astype(int)
     # The neck takes up the whole turn between the collar and the underside of the jaw and skull.
-    turn = np.maximum(ramp(below_collar(positions), 8, -42), ramp(positions[:, 2], -46, -22) * ramp(positions[:, 1], -125, -108))
+    turn = np.maximum(
+        ramp(below_collar(positions), 8, -42),
+        ramp(positions[:, 2], -46, -22) * ramp(positions[:, 1], -125, -108),
+    )
     part = make_part(
         "skin",
         "skin",
@@ -74,7 +115,10 @@ def _skin(face: Face, colours: complexion.Colours, fields: Mapping[str, Array], 
         normals=vertex_normals(positions, skin.triangles)[original],
         turn=turn[original],
         morphs={fap: field[original] for fap, field in fields.items()},
-        attributes={"uv": unique[:, 1:], "gloss": ((0.25 + 0.75 * complexion.lipstick(face, positions)) * light**2 * (1 - scalp))[original]},
+        attributes={
+            "uv": unique[:, 1:],
+            "gloss": ((0.25 + 0.75 * complexion.lipstick(face, positions)) * light**2 * (1 - scalp))[original],
+        },
         images=images,
     )
     return part, np.searchsorted(original, np.arange(len(positions)))
@@ -97,9 +141,7 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, default=DEFAULT_HEAD)
     parser.add_argument("--wheel", type=Path, help=f"a copy of {WHEEL.requirement}; downloaded if not given")
     options = parser.parse_args()
-    with WHEEL.open(options.wheel) if options.wheel else WHEEL.download() as wheel:
-        head = build_head(Source(wheel), tomllib.loads(PRESENTER.read_text(encoding="utf-8")))
-    options.output.write_bytes(gltf.encode(head, CREDIT))
+    options.output.write_bytes(build(options.wheel))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,17 @@ if TYPE_CHECKING:
     from ttavs.text import Reading, Syllable, read
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "LimitError", "MachineError", "MarkupError", "Reading", "Speech", "Syllable", "Synthesizer", "read"]
+__all__ = [
+    "InputError",
+    "LimitError",
+    "MachineError",
+    "MarkupError",
+    "Reading",
+    "Speech",
+    "Syllable",
+    "Synthesizer",
+    "read",
+]
 
 # Each is imported on first use, so that `ttavs --help` does not wait for numpy.
 _HOMES = {

@@ -22,7 +22,13 @@ _MARKS = (
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 # Files that declare the smaller code page often hold characters of the larger.
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}
-_GUESSES = {"utf-8": "utf-8", "gb18030": "gb18030", "cp950": "big5", "utf-16-le": "utf-16-le", "utf-16-be": "utf-16-be"}
+_GUESSES = {
+    "utf-8": "utf-8",
+    "gb18030": "gb18030",
+    "cp950": "big5",
+    "utf-16-le": "utf-16-le",
+    "utf-16-be": "utf-16-be",
+}
 _CLEAR_LEAD = 0.15  # how much more natural the best guess must be than the next
 LARGEST_FILE_BYTES = 8_000_000
 
@@ -123,7 +129,10 @@ def _naturalness(text: str) -> float:
         return 0.0 if controls else 1.0
     # Each standard keeps its common characters, and its punctuation, in the first rows.
     common = [
-        sum(any(low <= char.encode(codec, "ignore") <= high for low, high in rows) or char in "，。！？：；（）" for char in wide)
+        sum(
+            any(low <= char.encode(codec, "ignore") <= high for low, high in rows) or char in "，。！？：；（）"
+            for char in wide
+        )
         for codec, rows in (
             ("gb2312", ((b"\xa1\xa1", b"\xa1\xbf"), (b"\xa3\xb0", b"\xa3\xfa"), (b"\xb0\xa1", b"\xd7\xf9"))),
             ("big5", ((b"\xa1\x40", b"\xa1\x7e"), (b"\xa4\x40", b"\xc6\x7e"))),

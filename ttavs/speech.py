@@ -63,10 +63,26 @@ class Speech:
         return {
             "format": TIMELINE_FORMAT,
             "version": TIMELINE_VERSION,
-            **{name: getattr(self, name) for name in ("text", "voice", "seed", "offset", "duration", "sample_rate", "fps", "first_frame")},
+            **{
+                name: getattr(self, name)
+                for name in (
+                    "text",
+                    "voice",
+                    "seed",
+                    "offset",
+                    "duration",
+                    "sample_rate",
+                    "fps",
+                    "first_frame",
+                )
+            },
             "frames": len(self.faps),
             **{name: [_plain(event) for event in getattr(self, name)] for name in _EVENT_LISTS},
-            "faps": {fap.name: values.astype(int).tolist() for fap, values in zip(FAPS, self.faps.T, strict=True) if values.any()},
+            "faps": {
+                fap.name: values.astype(int).tolist()
+                for fap, values in zip(FAPS, self.faps.T, strict=True)
+                if values.any()
+            },
             "warnings": list(self.warnings),
         }
 
@@ -76,7 +92,9 @@ class Speech:
         parts = list(chunks)
         if not parts:
             raise InputError("There are no chunks to join.")
-        events: dict[str, Any] = {name: tuple(event for part in parts for event in getattr(part, name)) for name in _EVENT_LISTS}
+        events: dict[str, Any] = {
+            name: tuple(event for part in parts for event in getattr(part, name)) for name in _EVENT_LISTS
+        }
         return replace(
             parts[0],
             text="".join(part.text for part in parts),

@@ -67,7 +67,13 @@ def speak_phrases(phrases: Iterable[Phrase], voice: Voice) -> Iterator[Take]:
             waiting = phrase
             continue
         if phrase.voice not in (None, voice.name):
-            sound = replace(sound, warnings=(*sound.warnings, f'The markup asks for the voice "{phrase.voice}"; {voice.name} speaks instead.'))
+            sound = replace(
+                sound,
+                warnings=(
+                    *sound.warnings,
+                    f'The markup asks for the voice "{phrase.voice}"; {voice.name} speaks instead.',
+                ),
+            )
         times = tuple(when.shifted(sample / rate) for when in sound.syllables)
         yield Take(phrase, replace(sound, syllables=times), sample, rate)
         waiting, sample = Phrase(), sample + len(sound.audio)
@@ -84,12 +90,18 @@ def time_acts(takes: Iterable[Take]) -> Iterator[Take]:
         unfitted = [timed for timed in acts if isinstance(timed.act, Gesture) and timed.end == inf]
         if unfitted and not take.is_last and take.end - unfitted[0].start < _LONGEST_GESTURE:
             continue
-        acts = [_closed(timed, take.end) if timed.end == inf and (take.is_last or isinstance(timed.act, Gesture)) else timed for timed in acts]
+        acts = [
+            _closed(timed, take.end) if timed.end == inf and (take.is_last or isinstance(timed.act, Gesture)) else timed
+            for timed in acts
+        ]
         for each in held:
             if each.is_last:
                 rest = max([_FINAL_REST, *(timed.over - each.start + 0.04 for timed in acts)])
                 each = replace(each, sound=Sound(np.zeros(round(rest * each.sample_rate), np.float32), ()))
-            yield replace(each, acts=tuple(timed for timed in acts if timed.start < each.end and timed.over > each.start))
+            yield replace(
+                each,
+                acts=tuple(timed for timed in acts if timed.start < each.end and timed.over > each.start),
+            )
         held, acts = [], [timed for timed in acts if timed.over > take.end]
 
 
@@ -104,7 +116,10 @@ def _follow_cues(acts: list[TimedAct], take: Take) -> list[TimedAct]:
         early = _ANTICIPATION * cue.what.curve.onset if isinstance(cue.what, Pose) else LEAD_IN
         timed = TimedAct(cue.what, max(take.start, time - early), inf, cue.span)
         if cue.edge == "point":
-            timed = _closed(timed, timed.start + (cue.what.curve.onset + cue.what.curve.hold if isinstance(cue.what, Pose) else 0))
+            timed = _closed(
+                timed,
+                timed.start + (cue.what.curve.onset + cue.what.curve.hold if isinstance(cue.what, Pose) else 0),
+            )
         acts = [*acts, timed]
     return acts
 

@@ -18,7 +18,13 @@ from visemes import VISEMES
 FACE_CROP = (0.2, 0.17, 0.8, 0.83)
 
 
-def pose(viseme: str = "sil", expression: str = "neutral", intensity: float = 1.0, *, repertoire: Repertoire | None = None) -> Array:
+def pose(
+    viseme: str = "sil",
+    expression: str = "neutral",
+    intensity: float = 1.0,
+    *,
+    repertoire: Repertoire | None = None,
+) -> Array:
     """The `(68,)` FAPs of a viseme under an expression."""
     name = viseme.strip().lower().replace("ü", "v")
     if name not in VISEMES:
@@ -40,7 +46,10 @@ def portrait(renderer: Renderer, faps: Array, crop: Sequence[float] = (0, 0, 1, 
 def sheet(look: Look, intensity: float = 1.0) -> Image.Image:
     """The 20 visemes and 7 expressions. `look.size` is that of the picture from which each face is cut."""
     renderer = Renderer(look)
-    poses = [*((name, pose(name)) for name in VISEMES), *((name, pose("sil", name, intensity)) for name in BASIC)]
+    poses = [
+        *((name, pose(name)) for name in VISEMES),
+        *((name, pose("sil", name, intensity)) for name in BASIC),
+    ]
     crop = FACE_CROP if look.view == "front" else (0.05, FACE_CROP[1], 0.65, FACE_CROP[3])
     tiles = [(name, portrait(renderer, faps, crop)) for name, faps in poses]
     return tiled([*tiles[:20], ("", Image.new("RGB", tiles[0][1].size, "white")), *tiles[20:]], columns=7)

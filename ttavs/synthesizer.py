@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import ceil
-from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 
@@ -46,9 +45,9 @@ class Synthesizer:
         lexicon: Lexicon | str | PathLike[str] | None = None,
         expressions: Repertoire | str | PathLike[str] | None = None,
     ) -> None:
-        if not isinstance(fps, Real) or not FPS_RANGE[0] <= fps <= FPS_RANGE[1]:
+        if not isinstance(fps, int | float | np.number) or not FPS_RANGE[0] <= fps <= FPS_RANGE[1]:
             raise InputError(f"The frame rate is from {FPS_RANGE[0]} to {FPS_RANGE[1]}, not {fps!r}.")
-        if not isinstance(seed, Integral):
+        if not isinstance(seed, int | np.integer):
             raise InputError(f"The seed is a whole number, not {seed!r}.")
         if blend not in BLENDS:
             raise InputError(f'The blend is {" or ".join(BLENDS)}, not "{blend}".')
@@ -102,7 +101,10 @@ class Synthesizer:
     def _frames_of(self, take: Take) -> range:
         """The frames whose times fall in a take. Counting samples exactly means that nothing drifts."""
         per_sample = Fraction(self._fps) / take.sample_rate
-        return range(ceil(take.first_sample * per_sample), ceil((take.first_sample + len(take.sound.audio)) * per_sample))
+        return range(
+            ceil(take.first_sample * per_sample),
+            ceil((take.first_sample + len(take.sound.audio)) * per_sample),
+        )
 
 
 class _Source:

@@ -43,7 +43,13 @@ class Wheel:
             command = [sys.executable, "-m", "pip", "download", *options, "--dest", folder, self.requirement]
             with (
                 progress_bar() as bar,
-                subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace") as pip,
+                subprocess.Popen(
+                    command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.STDOUT,
+                    errors="replace",
+                ) as pip,
             ):
                 task, said = bar.add_task(f"Fetching {self.requirement}", total=None), ""
                 for line in pip.stdout or ():

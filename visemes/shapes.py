@@ -55,6 +55,27 @@ def _viseme(name: str, entry: Mapping[str, Any]) -> Viseme:
     )
 
 
-_ORDER = ("b", "f", "d", "l", "g", "j", "zh", "z", "a", "ai", "ao", "o", "ou", "e", "ei", "er", "i", "u", "v", "sil")
+_ORDER = (
+    "b",
+    "f",
+    "d",
+    "l",
+    "g",
+    "j",
+    "zh",
+    "z",
+    "a",
+    "ai",
+    "ao",
+    "o",
+    "ou",
+    "e",
+    "ei",
+    "er",
+    "i",
+    "u",
+    "v",
+    "sil",
+)
 
 VISEMES: Mapping[str, Viseme] = {name: _viseme(name, _TABLE["visemes"][name]) for name in _ORDER}

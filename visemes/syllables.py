@@ -52,7 +52,13 @@ def final_steps(final: str, *, erhua: bool = False) -> tuple[Step, ...]:
         steps.append(Step(replace(coda, strength=weaker), _ENDING_SHARE, is_ending=True))
     elif nucleus.glide and not entry.get("steady"):
         end = VISEMES[nucleus.glide]
-        steps.append(Step(_towards(nucleus, end, _GLIDE_REACH, {*nucleus.faps, *end.faps}), _ENDING_SHARE, is_ending=True))
+        steps.append(
+            Step(
+                _towards(nucleus, end, _GLIDE_REACH, {*nucleus.faps, *end.faps}),
+                _ENDING_SHARE,
+                is_ending=True,
+            )
+        )
     total = sum(step.share for step in steps)
     return tuple(replace(step, share=step.share / total) for step in steps)
 

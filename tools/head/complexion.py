@@ -28,7 +28,11 @@ def spread_over_texture(uv: Array, triangles: Indices, values: Array) -> Array:
     owner = drawn[tuple(ndimage.distance_transform_edt(drawn < 0, return_distances=False, return_indices=True))]
     to_weights = np.linalg.pinv(np.concatenate([uv * SIZE, np.ones((len(uv), 3, 1))], axis=2))
     row, column = np.mgrid[:SIZE, :SIZE] + 0.5
-    weights = np.clip(np.einsum("yxi,yxij->yxj", np.stack([column, row, np.ones_like(row)], axis=-1), to_weights[owner]), -0.5, 1.5)
+    weights = np.clip(
+        np.einsum("yxi,yxij->yxj", np.stack([column, row, np.ones_like(row)], axis=-1), to_weights[owner]),
+        -0.5,
+        1.5,
+    )
     return np.einsum("yxj,yxjn->yxn", weights / weights.sum(axis=-1, keepdims=True), values[triangles[owner]])
 
 
@@ -37,7 +41,17 @@ def lipstick(face: Face, places: Array) -> Array:
     x, y, z = np.abs(places[..., 0]), places[..., 1], places[..., 2]
     corner, top, bottom = face.point("2.4"), face.point("8.1")[1], face.point("8.2")[1]
     middle, width = face.point("2.2")[1], corner[0] + 0.8
-    upper = PchipInterpolator(np.array([0, 0.2, 0.5, 0.8, 1, 2]) * width, [top - 0.7, top + 0.25, top - 0.28 * (top - corner[1]), top - 0.72 * (top - corner[1]), corner[1], corner[1] - 12])
+    upper = PchipInterpolator(
+        np.array([0, 0.2, 0.5, 0.8, 1, 2]) * width,
+        [
+            top - 0.7,
+            top + 0.25,
+            top - 0.28 * (top - corner[1]),
+            top - 0.72 * (top - corner[1]),
+            corner[1],
+            corner[1] - 12,
+        ],
+    )
     along = np.minimum(x / width, 1.5)
     lower = corner[1] + (bottom + 0.06 * (middle - bottom) - corner[1]) * (1 - along**2.5)
     return ramp(upper(x) - y, -0.55, 0.55) * ramp(y - lower, -0.9, 0.9) * (z > -20)
@@ -48,18 +62,34 @@ def paint_skin(face: Face, colours: Colours, places: Array, light: Array, scalp:
     x, y, z = np.abs(places[..., 0]), places[..., 1], places[..., 2]
     front, nose = ramp(z, -45, -15), face.point("9.3")
     colour = np.broadcast_to(np.array(colours["skin"]), places.shape)
-    flush = 0.33 * bell(x, 39, 19) * bell(y, -28, 15) + 0.16 * bell(x, 0, 11) * bell(y, nose[1] - 2, 8) + 0.1 * bell(x, 0, 15) * bell(y, -88, 9)
+    flush = (
+        0.33 * bell(x, 39, 19) * bell(y, -28, 15)
+        + 0.16 * bell(x, 0, 11) * bell(y, nose[1] - 2, 8)
+        + 0.1 * bell(x, 0, 15) * bell(y, -88, 9)
+    )
     colour = tint(colour, colours["blush"], flush * front + 0.25 * ramp(x, 64, 72))
-    glow = bell(x, 0, 3.5) * bell(y, -14, 18) + 0.8 * bell(x, 26, 12) * bell(y, -15, 5) + 0.7 * bell(x, 0, 28) * bell(y, 36, 14)
+    glow = (
+        bell(x, 0, 3.5) * bell(y, -14, 18)
+        + 0.8 * bell(x, 26, 12) * bell(y, -15, 5)
+        + 0.7 * bell(x, 0, 28) * bell(y, 36, 14)
+    )
     colour = tint(colour, (1.0, 0.885, 0.81), 0.4 * glow * front)
     colour = _paint_eyes(face, colour, np.stack([x, y, z], axis=-1))
-    colour = tint(colour, colours["brows"], ndimage.map_coordinates(_brow(), np.array([y, x]) * _BROW_PIXELS_PER_MM, order=1) * front)
+    colour = tint(
+        colour,
+        colours["brows"],
+        ndimage.map_coordinates(_brow(), np.array([y, x]) * _BROW_PIXELS_PER_MM, order=1) * front,
+    )
 
     lips = lipstick(face, places)
     to_seam = KDTree(face.skin.positions[face.skin.lips[0]]).query(places, distance_upper_bound=30)[0]
     colour = tint(colour, colours["lips"], 0.88 * lips)
     colour = tint(colour, (0.66, 0.25, 0.29), 0.6 * lips * ramp(to_seam, 4.5, 0.5))
-    colour = tint(colour, (0.62, 0.36, 0.34), 0.5 * np.exp(-np.square(np.stack([x, y, z], axis=-1) - face.point("2.4")).sum(axis=-1) / 9))
+    colour = tint(
+        colour,
+        (0.62, 0.36, 0.34),
+        0.5 * np.exp(-np.square(np.stack([x, y, z], axis=-1) - face.point("2.4")).sum(axis=-1) / 9),
+    )
     colour = tint(colour, np.array(colours["hair"]) * 1.1, scalp)
     # Light that enters skin comes out red, so its shadows are warm.
     return colour * np.clip(light, 0.02, 1)[..., None] ** (np.array([0.36, 0.5, 0.56]))
@@ -69,7 +99,9 @@ def _paint_eyes(face: Face, colour: Array, places: Array) -> Array:
     def from_lid(line: Indices) -> tuple[Array, Array]:
         """The distance to a lid's edge, and how far along it is from the inner corner."""
         along = np.linspace(0, 1, 240)
-        distance, nearest = KDTree(CubicSpline(np.linspace(0, 1, len(line)), face.skin.positions[line])(along)).query(places, distance_upper_bound=25)
+        distance, nearest = KDTree(CubicSpline(np.linspace(0, 1, len(line)), face.skin.positions[line])(along)).query(
+            places, distance_upper_bound=25
+        )
         return np.minimum(distance, 25), nearest / len(along)
 
     (to_upper, along_upper), (to_lower, along_lower) = (from_lid(line) for line in face.skin.lids["l"])
@@ -79,7 +111,14 @@ def _paint_eyes(face: Face, colour: Array, places: Array) -> Array:
     wet = ramp(np.linalg.norm(places - face.eye_centre, axis=-1) - face.eye_radius, 0.9, 0.1)
     colour = tint(colour, (0.88, 0.56, 0.54), 0.7 * wet)
     liner = 0.7 + 0.85 * along_upper
-    return tint(colour, (0.11, 0.07, 0.065), 0.95 * ramp(to_upper, liner + 0.45, liner - 0.35) * ramp(along_upper, 0.03, 0.25) * ramp(to_lower - to_upper, -0.9, 0))
+    return tint(
+        colour,
+        (0.11, 0.07, 0.065),
+        0.95
+        * ramp(to_upper, liner + 0.45, liner - 0.35)
+        * ramp(along_upper, 0.03, 0.25)
+        * ramp(to_lower - to_upper, -0.9, 0),
+    )
 
 
 def _brow() -> Array:
@@ -88,14 +127,22 @@ def _brow() -> Array:
     spine = PchipInterpolator([11, 22, 36, 44, 52], [19.0, 20.9, 21.9, 20.4, 16.8])
     half_width = PchipInterpolator([9, 13, 22, 38, 52, 64], [1.2, 2.2, 2.3, 1.8, 0.3, 0.1])
     y, x = np.mgrid[: _BROW_CANVAS_MM * scale, : _BROW_CANVAS_MM * scale] / scale
-    soft = ramp(half_width(np.clip(x, 9, 64)) - np.abs(y - spine(np.clip(x, 11, 54))), -0.9, 0.9) * ramp(x, 8, 20) * ramp(x, 54, 47)
+    soft = (
+        ramp(half_width(np.clip(x, 9, 64)) - np.abs(y - spine(np.clip(x, 11, 54))), -0.9, 0.9)
+        * ramp(x, 8, 20)
+        * ramp(x, 54, 47)
+    )
     canvas = Image.new("L", soft.shape)
     pen = ImageDraw.Draw(canvas)
     for start, across in zip(rng.uniform(11, 50, 380), rng.uniform(-1, 0.8, 380), strict=True):
         angle = np.interp(start, [11, 18, 36, 50], [1.1, 0.45, 0.0, -0.5]) - 0.25 * across + rng.normal(0, 0.08)
         root = np.array([start, spine(start) + across * half_width(start)])
         tip = root + rng.uniform(1.8, 3.4) * np.array([np.cos(angle), np.sin(angle)])
-        pen.line((np.concatenate([root, tip]) * scale).tolist(), fill=int(rng.uniform(70, 170) * min(1, (start - 6) / 12)), width=3)
+        pen.line(
+            (np.concatenate([root, tip]) * scale).tolist(),
+            fill=int(rng.uniform(70, 170) * min(1, (start - 6) / 12)),
+            width=3,
+        )
     return 1 - (1 - 0.52 * soft) * (1 - ndimage.gaussian_filter(np.array(canvas) / 255, 1.6))
 
 
@@ -109,9 +156,26 @@ def paint_creases(face: Face, places: Array) -> Array:
         return 0.35 * bell(offset, 1.9 * width, 1.3 * width) - bell(offset, 0, width)
 
     frown = fold(x - 4.2 - 0.012 * (y - 15) ** 2, 1.3) * bell(y, 19, 9) + 0.5 * fold(5.5 - y, 1.2) * bell(x, 0, 6)
-    slants = sum(weight * fold(height - 0.75 * x - y, 1.05) * bell(x, 7.5, 4.5) for height, weight in ((2, 0.8), (-3, 0.9), (-8, 0.6)))
-    path = PchipInterpolator([mouth[1] - 20, mouth[1] - 4, mouth[1] + 7, nose_y + 2, nose_y + 14], [mouth[0] + 2, mouth[0] + 6.5, mouth[0] + 3.5, 19.5, 13])
+    slants = sum(
+        weight * fold(height - 0.75 * x - y, 1.2) * bell(x, 7.5, 4.5)
+        for height, weight in ((2, 0.8), (-3, 0.9), (-8, 0.6))
+    )
+    path = PchipInterpolator(
+        [mouth[1] - 20, mouth[1] - 4, mouth[1] + 7, nose_y + 2, nose_y + 14],
+        [mouth[0] + 2, mouth[0] + 6.5, mouth[0] + 3.5, 19.5, 13],
+    )
     beyond = x - path(np.clip(y, mouth[1] - 20, nose_y + 14))
-    smile = np.where(beyond > 0, -bell(beyond, 0, 4.2), -bell(beyond, 0, 2.2)) * ramp(y, mouth[1] - 12, mouth[1] + 8) * ramp(y, nose_y + 12, nose_y + 4)
-    forehead = sum(fold(height + 1.2 * np.cos(x / 11) - 0.002 * x**2 - y, 1.3) for height in (34, 41, 48)) * ramp(x, 42, 18)
-    return 0.5 + 0.5 * np.stack([frown, slants, 0.62 * smile, 0.45 * forehead], axis=-1) * ramp(z, -25, -10)[..., None]
+    smile = (
+        np.where(beyond > 0, -bell(beyond, 0, 4.2), -bell(beyond, 0, 2.2))
+        * ramp(y, mouth[1] - 12, mouth[1] + 8)
+        * ramp(y, nose_y + 12, nose_y + 4)
+    )
+    forehead = sum(fold(height + 1.2 * np.cos(x / 11) - 0.002 * x**2 - y, 1.3) for height in (34, 41, 48)) * ramp(
+        x, 42, 18
+    )
+    return (
+        0.5
+        + 0.5
+        * np.stack([0.8 * frown, 0.42 * slants, 0.62 * smile, 0.26 * forehead], axis=-1)
+        * ramp(z, -25, -10)[..., None]
+    )

@@ -23,13 +23,20 @@ def eye_radius(face: Face) -> float:
 
 def eyeball(face: Face, colours: Colours, side: str, fapu: Mapping[str, float]) -> Part:
     radius = eye_radius(face)
-    rings = np.concatenate([np.arcsin(np.array([0, _PUPIL_RADIUS, 4.3, _IRIS_RADIUS]) / radius), np.linspace(0.68, 1.9, 7)])
+    rings = np.concatenate(
+        [np.arcsin(np.array([0, _PUPIL_RADIUS, 4.3, _IRIS_RADIUS]) / radius), np.linspace(0.68, 1.9, 7)]
+    )
     polar, around = np.meshgrid(rings, np.linspace(0, 2 * np.pi, _SEGMENTS + 1), indexing="ij")
     outward = np.stack([np.cos(around), np.sin(around), 0 * around], axis=-1)
     normals = (np.sin(polar)[..., None] * outward + np.cos(polar)[..., None] * (0, 0, 1)).reshape(-1, 3)
     # The pupil's diameter grows by the FAP's value, and the iris is squeezed to make room.
-    dilation = (np.interp(polar, rings[:4], [0, 0.5, 0.25, 0])[..., None] * outward).reshape(-1, 3) * fapu["IRISD"]
-    morphs = {f"thrust_{side}_eyeball": np.tile((0, 0, fapu["ES"]), (len(normals), 1)), f"dilate_{side}_pupil": dilation}
+    dilation = (np.asarray(np.interp(polar, rings[:4], [0, 0.5, 0.25, 0]))[..., None] * outward).reshape(-1, 3) * fapu[
+        "IRISD"
+    ]
+    morphs = {
+        f"thrust_{side}_eyeball": np.tile((0, 0, fapu["ES"]), (len(normals), 1)),
+        f"dilate_{side}_pupil": dilation,
+    }
     return make_part(
         f"eye_{side}",
         "eye",
@@ -46,7 +53,11 @@ def eyeball(face: Face, colours: Colours, side: str, fapu: Mapping[str, float]) 
 def _paint_eyeball(colours: Colours, radius: float) -> Array:
     down, across = (np.mgrid[:160, :160] + 0.5) / 80 * radius - radius
     distance = np.hypot(across, down)
-    fibres = np.interp(np.arctan2(down, across), np.linspace(-np.pi, np.pi, 70), np.random.default_rng(5).uniform(0.82, 1.18, 70))
+    fibres = np.interp(
+        np.arctan2(down, across),
+        np.linspace(-np.pi, np.pi, 70),
+        np.random.default_rng(5).uniform(0.82, 1.18, 70),
+    )
     # The cornea gathers light from above onto the lower iris.
     colour = np.array(colours["iris"]) * (fibres * (0.95 + 0.5 * np.clip(down / _IRIS_RADIUS, -1, 1)))[..., None]
     colour = tint(colour, (0.075, 0.05, 0.045), ramp(distance, 0.7 * _IRIS_RADIUS, 0.97 * _IRIS_RADIUS))
@@ -64,13 +75,30 @@ def lashes(face: Face, fields: Mapping[str, Array]) -> Part:
         along = np.linspace(0, 1, len(line))
         length = 2.5 + 4.2 * np.sin(np.pi * (0.08 + 0.62 * along))
         forward = unit(np.column_stack([sign * (1.1 * along**2 - 0.1), 0 * along, 1 + 0 * along]))
-        places = face.skin.positions[line] + (outward * length)[..., None] * forward + (0.5 * outward**2 * length)[..., None] * (0, 1, 0)
+        places = (
+            face.skin.positions[line]
+            + (outward * length)[..., None] * forward
+            + (0.5 * outward**2 * length)[..., None] * (0, 1, 0)
+        )
         grids.append(np.dstack([places, *np.broadcast_arrays(along, outward, outward * length)]))
         roots.append(np.tile(line, len(outward)))
     vertices, triangles = join_grids(grids)
     root = np.concatenate(roots)
-    morphs = {fap: field[root] * (1 + np.outer(vertices[:, 5], (0, 0.1, 0)) * ("close_t" in fap)) for fap, field in fields.items() if "eyelid" in fap}
-    return make_part("lashes", "lashes", vertices[:, :3], triangles, morphs=morphs, attributes={"uv": vertices[:, 3:5]}, images={"albedo": encode_image(_paint_lashes())}, is_translucent=True)
+    morphs = {
+        fap: field[root] * (1 + np.outer(vertices[:, 5], (0, 0.13, 0)) * ("close_t" in fap))
+        for fap, field in fields.items()
+        if "eyelid" in fap
+    }
+    return make_part(
+        "lashes",
+        "lashes",
+        vertices[:, :3],
+        triangles,
+        morphs=morphs,
+        attributes={"uv": vertices[:, 3:5]},
+        images={"albedo": encode_image(_paint_lashes())},
+        is_translucent=True,
+    )
 
 
 def _paint_lashes() -> Array:

@@ -15,7 +15,8 @@ from ttavs.head.zones import Indices, Lines, Skin
 # Vertices on the midline of the MakeHuman mesh, which are the same for every person.
 _UPPER_LIP_EDGE, _UPPER_LIP_BORDER, _NOSE_BASE = 520, 455, 343
 PIVOT = np.array([0.0, -42.0, -78.0])  # the top of the spine
-NECK_Z, COLLAR_TOP_Y, COLLAR_SLOPE = -84.0, -124.0, 0.3
+NECK_Z, COLLAR_TOP_Y, COLLAR_SLOPE = -84.0, -121.0, 0.3
+_NECK_RADIUS = 46.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,10 @@ def sculpt_face(source: Source, shape: Mapping[str, float]) -> Face:
     base = source.positions + sum(weight * source.target(name) for name, weight in shape.items())
     eye = base[source.left_eye]
     base = base - eye.mean(axis=0) * (0, 1, 1)
-    eye_centre, eye_radius = eye.mean(axis=0) * (1, 0, 0), float(np.linalg.norm(eye - eye.mean(axis=0), axis=1).mean())
+    eye_centre, eye_radius = (
+        eye.mean(axis=0) * (1, 0, 0),
+        float(np.linalg.norm(eye - eye.mean(axis=0), axis=1).mean()),
+    )
 
     # The texture layout tells the pieces apart: the head, the trunk with the neck, and the lining of the mouth.
     u, v = source.quad_uvs.mean(axis=1).T
@@ -50,28 +54,57 @@ def sculpt_face(source: Source, shape: Mapping[str, float]) -> Face:
     x, y, z = base[quads].mean(axis=1).T
     is_fine = ~is_lining & (y < 62) & (y > -112) & (z > -62) & ~((np.abs(x) > 58) & (z < -48) & (y > -48))
     quad_of, corners = _triangulate(nine, is_fine)
-    nine_uvs = np.concatenate([quad_uvs, (quad_uvs + np.roll(quad_uvs, -1, axis=1)) / 2, quad_uvs.mean(axis=1, keepdims=True)], axis=1)
+    nine_uvs = np.concatenate(
+        [quad_uvs, (quad_uvs + np.roll(quad_uvs, -1, axis=1)) / 2, quad_uvs.mean(axis=1, keepdims=True)],
+        axis=1,
+    )
 
     used, triangles = np.unique(nine[quad_of[:, None], corners], return_inverse=True)
     refine = sparse.csr_array(refine[used])
-    positions = refine @ base
+    # The floor of the mouth is raised, or it would show through under a slim chin.
+    floor = np.unique(quads[is_lining])
+    base[floor, 1] += 7 * ramp(base[floor, 1], -78, -98)
+    positions = _under_jacket(refine @ base)
     fine_quads = np.searchsorted(used, nine[is_fine][:, QUARTERS].reshape(-1, 4))
 
     def lines_from(start: int) -> Lines:
         return halves(edge_loop(fine_quads, positions, start), positions)
 
     lips, border = (lines_from(int(np.searchsorted(used, vertex))) for vertex in (_UPPER_LIP_EDGE, _UPPER_LIP_BORDER))
-    lids = {side: lines_from(_lid_edge(positions, eye_centre * sign, eye_radius)) for side, sign in (("l", 1), ("r", -1))}
+    lids = {
+        side: lines_from(_lid_edge(positions, eye_centre * sign, eye_radius)) for side, sign in (("l", 1), ("r", -1))
+    }
     skin = _seal_lips(Skin(positions, triangles.reshape(-1, 3), {}, lips, lids))
     outside = np.unique(skin.triangles[~is_lining[quad_of]])
-    skin = replace(skin, points=_feature_points(skin, outside, border, eye_centre, int(np.searchsorted(used, _NOSE_BASE))))
+    skin = replace(
+        skin,
+        points=_feature_points(skin, outside, border, eye_centre, int(np.searchsorted(used, _NOSE_BASE))),
+    )
     sculpted = _sculpted(skin, lambda name: refine @ source.target(name))
-    return Face(skin, nine_uvs[quad_of[:, None], corners], is_lining[quad_of], border, eye_centre, eye_radius, sculpted)
+    return Face(
+        skin,
+        nine_uvs[quad_of[:, None], corners],
+        is_lining[quad_of],
+        border,
+        eye_centre,
+        eye_radius,
+        sculpted,
+    )
 
 
 def below_collar(places: Array) -> Array:
     """How far each place lies under the collar's rim, which slopes down to the front."""
     return COLLAR_TOP_Y - COLLAR_SLOPE * (places[..., 2] - NECK_Z) - places[..., 1]
+
+
+def _under_jacket(positions: Array) -> Array:
+    """Draws in the slope of the shoulders, so that the neck ends as a tube inside the collar."""
+    across = (positions - (0, 0, NECK_Z)) * (1, 0, 1)
+    radius = np.linalg.norm(across, axis=1)
+    return (
+        positions
+        - across * (ramp(below_collar(positions), -8, 8) * np.maximum(1 - _NECK_RADIUS / (radius + 1e-9), 0))[:, None]
+    )
 
 
 def _head_layout(uv: Array) -> Array:
@@ -102,7 +135,12 @@ def _triangulate(nine: Indices, is_fine: Array) -> tuple[Indices, Indices]:
 def _lid_edge(positions: Array, centre: Array, radius: float) -> int:
     """The lowest vertex of the upper lid above the pupil, on the lid's outer rim."""
     offset = positions - centre
-    above = (np.abs(offset[:, 0]) < 1.2) & (offset[:, 1] > 0) & (offset[:, 2] > 0) & (np.linalg.norm(offset, axis=1) > radius + 0.7)
+    above = (
+        (np.abs(offset[:, 0]) < 1.2)
+        & (offset[:, 1] > 0)
+        & (offset[:, 2] > 0)
+        & (np.linalg.norm(offset, axis=1) > radius + 0.7)
+    )
     return int(np.where(above, offset[:, 1], np.inf).argmin())
 
 
@@ -180,7 +218,10 @@ def _feature_points(skin: Skin, outside: Indices, border: Lines, eye: Array, nos
         ("11.3", "11.2"): front(45, 52),
     }
     for (left, right), vertex in left_and_right.items():
-        middle[left], middle[right] = vertex, int(np.linalg.norm(positions - positions[vertex] * (-1, 1, 1), axis=1).argmin())
+        middle[left], middle[right] = (
+            vertex,
+            int(np.linalg.norm(positions - positions[vertex] * (-1, 1, 1), axis=1).argmin()),
+        )
     # The lips touch, so a mirror image could land on either; their own lines are sure.
     return middle | {"2.5": int(upper[0]), "2.7": on(upper, -half), "2.9": on(lower, -half)}
 
@@ -188,7 +229,11 @@ def _feature_points(skin: Skin, outside: Indices, border: Lines, eye: Array, nos
 def _sculpted(skin: Skin, unit: Callable[[str], Array]) -> dict[str, Array]:
     x, y, _ = skin.positions.T
     # MPEG-4 moves the chin straight down, so the jaw's swing is kept without its backward part.
-    shapes = {"open_jaw": unit("jawOpen") * (1, 1, 0), "thrust_jaw": unit("jawForward") * (0, 0, 1), "shift_jaw": unit("jawRight") * (1, 0, 0)}
+    shapes = {
+        "open_jaw": unit("jawOpen") * (1, 1, 0),
+        "thrust_jaw": unit("jawForward") * (0, 0, 1),
+        "shift_jaw": unit("jawRight") * (1, 0, 0),
+    }
     for side, word, sign, corner in (("l", "left", 1, "8.3"), ("r", "right", -1, "8.4")):
         closing = unit(f"expression/units/asian/eye-{word}-closure")
         shapes[f"close_t_{side}_eyelid"] = closing * ramp(closing[:, 1], 0.3, -0.3)[:, None]

@@ -16,9 +16,16 @@ _GUIDES = np.array(
         [(17, 66, 12), (-6, 58, 17), (-36, 41, 12), (-57, 8, -10), (-64, -45, -22), (-58, -104, -22)],
         [(17, 88, -12), (-12, 84, -8), (-48, 58, -14), (-70, 10, -36), (-74, -45, -44), (-66, -106, -48)],
         [(14, 100, -55), (-18, 97, -55), (-54, 68, -62), (-74, 12, -74), (-74, -45, -80), (-64, -104, -84)],
-        [(6, 94, -100), (-16, 88, -106), (-42, 60, -120), (-54, 10, -126), (-52, -45, -124), (-44, -100, -120)],
-        [(4, 92, -104), (2, 80, -122), (0, 52, -142), (0, 8, -150), (0, -45, -146), (0, -98, -136)],
-        [(6, 94, -100), (24, 86, -106), (44, 58, -120), (54, 10, -126), (52, -45, -124), (44, -100, -120)],
+        [
+            (6, 94, -100),
+            (-16, 88, -106),
+            (-42, 60, -120),
+            (-54, 10, -126),
+            (-52, -45, -124),
+            (-44, -104, -120),
+        ],
+        [(4, 92, -104), (2, 80, -122), (0, 52, -142), (0, 8, -150), (0, -45, -146), (0, -103, -136)],
+        [(6, 94, -100), (24, 86, -106), (44, 58, -120), (54, 10, -126), (52, -45, -124), (44, -104, -120)],
         [(14, 100, -55), (36, 90, -55), (60, 62, -62), (74, 12, -74), (74, -45, -80), (64, -104, -84)],
         [(17, 88, -12), (37, 78, -13), (57, 52, -20), (71, 10, -38), (74, -45, -46), (66, -106, -48)],
         [(17, 66, 12), (32, 59, 9), (48, 39, 1), (60, 6, -15), (65, -45, -25), (58, -104, -24)],
@@ -59,8 +66,10 @@ def _strands(around: Array, along: Array, lift: Array | float = 0.0) -> Array:
     out, height = _outward(places), places[..., 1]
     from_face = np.minimum(around, 1 - around)[:, None]
     waves = 0.7 * np.sin(61 * around + 2 * np.sin(23 * around))[:, None] * ramp(along, 0.1, 0.5)
-    volume = _VOLUME * (0.62 + 0.38 * (1 - np.exp(-along / 0.06))) * (0.15 + 0.85 * ramp(from_face, -0.02, 0.11)) + waves
-    tuck = 13 * np.clip((-height - 35) / 70, 0, None) ** 2.4 - 2.5 * bell(height, -45, 35)
+    volume = (
+        _VOLUME * (0.62 + 0.38 * (1 - np.exp(-along / 0.06))) * (0.15 + 0.85 * ramp(from_face, -0.02, 0.11)) + waves
+    )
+    tuck = 13 * np.clip((-height - 35) / 70, 0, None) ** 2.4 - 3.5 * bell(height, -25, 45)
     places = places + out * (volume - tuck + lift)[..., None]
     direction = unit(np.gradient(places, axis=1))
     return np.dstack([places, unit(out - direction * (out * direction).sum(axis=-1, keepdims=True)), direction])
@@ -75,16 +84,26 @@ def hair(colours: Colours) -> list[Part]:
     """The opaque sheet, and all that is see-through: its edges and the locks."""
     around = np.interp(np.arange(_SHEET_SIZE[0]), [0, 8, 64, 72], [0, 0.07, 0.93, 1])
     along = np.linspace(0, 1, _SHEET_SIZE[1]) ** 1.15
-    sheet = np.dstack([_strands(around, along), *np.meshgrid(around * (1 - _LOCK_SHARE), along, indexing="ij")]).reshape(-1, 11)
+    sheet = np.dstack(
+        [_strands(around, along), *np.meshgrid(around * (1 - _LOCK_SHARE), along, indexing="ij")]
+    ).reshape(-1, 11)
     triangles = grid_triangles(*_SHEET_SIZE)
     column, row = np.divmod(triangles, _SHEET_SIZE[1])
-    is_edge = ((column < _EDGE_COLUMNS) | (column >= _SHEET_SIZE[0] - _EDGE_COLUMNS) | (row >= _SHEET_SIZE[1] - _HEM_ROWS)).any(axis=1)
+    is_edge = (
+        (column < _EDGE_COLUMNS) | (column >= _SHEET_SIZE[0] - _EDGE_COLUMNS) | (row >= _SHEET_SIZE[1] - _HEM_ROWS)
+    ).any(axis=1)
 
     rng, locks = np.random.default_rng(11), []
     beside_face = np.array([0.0, 0.008, 0.018, 0.035, 0.06])
-    for middle in np.concatenate([np.linspace(0.09, 0.91, 16) + rng.normal(0, 0.008, 16), beside_face, 1 - beside_face]):
+    for middle in np.concatenate(
+        [np.linspace(0.09, 0.91, 16) + rng.normal(0, 0.008, 16), beside_face, 1 - beside_face]
+    ):
         lock_along = np.linspace(0.01, rng.uniform(0.9, 1.01), 20)
-        strands = _strands(middle + np.array([-1, 0, 1]) * 0.014, lock_along, np.array([[0.2], [rng.uniform(0.6, 1.1)], [0.2]]))
+        strands = _strands(
+            middle + np.array([-1, 0, 1]) * 0.014,
+            lock_along,
+            np.array([[0.2], [rng.uniform(0.6, 1.1)], [0.2]]),
+        )
         u = 1 - _LOCK_SHARE * (rng.integers(2) + np.array([0.02, 0.5, 0.98])) / 2
         locks.append(np.dstack([strands, *np.meshgrid(u, np.linspace(0, 1, 20), indexing="ij")]))
     loose, loose_triangles = join_grids(locks)
@@ -92,11 +111,28 @@ def hair(colours: Colours) -> list[Part]:
     images = {"albedo": encode_image(_paint(colours, around[_EDGE_COLUMNS], along[-_HEM_ROWS - 1]))}
     everything = np.concatenate([sheet, loose])
     parts = []
-    for name, chosen in (("hair", triangles[~is_edge]), ("hair_ends", np.concatenate([triangles[is_edge], loose_triangles + len(sheet)]))):
+    for name, chosen in (
+        ("hair", triangles[~is_edge]),
+        ("hair_ends", np.concatenate([triangles[is_edge], loose_triangles + len(sheet)])),
+    ):
         used, renumbered = np.unique(chosen, return_inverse=True)
         vertices = everything[used]
-        attributes = {"uv": vertices[:, 9:], "tangent": np.column_stack([vertices[:, 6:9], np.ones(len(used))])}
-        parts.append(make_part(name, "hair", vertices[:, :3], renumbered.reshape(-1, 3), normals=vertices[:, 3:6], attributes=attributes, images=images, is_translucent=name != "hair"))
+        attributes = {
+            "uv": vertices[:, 9:],
+            "tangent": np.column_stack([vertices[:, 6:9], np.ones(len(used))]),
+        }
+        parts.append(
+            make_part(
+                name,
+                "hair",
+                vertices[:, :3],
+                renumbered.reshape(-1, 3),
+                normals=vertices[:, 3:6],
+                attributes=attributes,
+                images=images,
+                is_translucent=name != "hair",
+            )
+        )
     return parts
 
 
@@ -111,8 +147,15 @@ def _paint(colours: Colours, edge: float, hem: float) -> Array:
     shade = 1 + 0.11 * streaks(0.9, 40) + 0.08 * streaks(3.5, 60) + 0.05 * streaks(14, 80)
     ragged = 0.5 + 0.2 * streaks(1.1, 70) + 0.08 * streaks(5, 70)
     around = across / (1 - _LOCK_SHARE)
-    sheet = ramp(np.minimum(around, 1 - around) / edge - 0.55 * ragged, -0.15, 0.45) * ramp((1 - along) / (1 - hem) - 0.22 * ragged, -0.04, 0.2)
+    sheet = ramp(np.minimum(around, 1 - around) / edge - 0.55 * ragged, -0.15, 0.45) * ramp(
+        (1 - along) / (1 - hem) - 0.22 * ragged, -0.04, 0.2
+    )
     middle = np.sin(np.pi * (1 - across) / _LOCK_SHARE * 2) ** 2
-    lock = 0.9 * ramp(middle * ramp(along, 1.03, 0.7) * ramp(along, -0.05, 0.12) - ragged, -0.3, 0.4) * ramp(middle, 0, 0.15) * ramp(along, 1, 0.95)
+    lock = (
+        0.9
+        * ramp(middle * ramp(along, 1.03, 0.7) * ramp(along, -0.05, 0.12) - ragged, -0.3, 0.4)
+        * ramp(middle, 0, 0.15)
+        * ramp(along, 1, 0.95)
+    )
     roots = 1 - 0.3 * bell(along, 0, 0.03)
     return np.dstack([(shade * roots)[..., None] * colours["hair"], np.where(around < 1, sheet, lock)])

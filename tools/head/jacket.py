@@ -13,7 +13,7 @@ _COLLAR_HEIGHT = 22.0
 # Rings below the collar: half width, front and back z, and the height at the front, side and back.
 _SHOULDERS = np.array(
     [
-        (72, -30, -141, -172, -157, -148),
+        (70, -30, -141, -170, -152, -143),
         (112, -18, -149, -191, -171, -166),
         (152, -6, -155, -212, -185, -190),
         (180, 5, -159, -238, -212, -225),
@@ -28,8 +28,11 @@ def jacket(face: Face, colours: Colours) -> Part:
     half = np.concatenate([[0, 0.028, 0.036, 0.08, 0.14], np.linspace(0.21, np.pi, 26)])
     angle = np.concatenate([half, 2 * np.pi - half[-2::-1]])
     from_front = np.minimum(angle, 2 * np.pi - angle)
-    skin = face.skin.positions[np.abs(below_collar(face.skin.positions) - 6) < 7]
-    skin_angle, skin_radius = np.arctan2(skin[:, 0], skin[:, 2] - NECK_Z), np.hypot(skin[:, 0], skin[:, 2] - NECK_Z)
+    skin = face.skin.positions[np.abs(below_collar(face.skin.positions) - 1) < 6]
+    skin_angle, skin_radius = (
+        np.arctan2(skin[:, 0], skin[:, 2] - NECK_Z),
+        np.hypot(skin[:, 0], skin[:, 2] - NECK_Z),
+    )
     neck = np.cos(np.outer(angle, range(4))) @ np.linalg.lstsq(np.cos(np.outer(skin_angle, range(4))), skin_radius)[0]
     # The two ends of the collar curve down to meet at the throat.
     dip = 0.72 * _COLLAR_HEIGHT * (1 - np.sqrt(1 - np.clip(1 - from_front / 0.55, 0, 1) ** 2))
@@ -46,11 +49,24 @@ def jacket(face: Face, colours: Colours) -> Part:
     for width, front, back, front_y, side_y, back_y in _SHOULDERS:
         height = side_y + cos**2 * (np.where(cos > 0, front_y, back_y) - side_y)
         shoulders.append(np.column_stack([width * sin, height, (front + back) / 2 + (front - back) / 2 * cos]))
-    body = CubicSpline(np.arange(len(shoulders)), shoulders, bc_type="natural")(np.array([0, 0.15, *np.arange(0.5, 6.1, 0.5)]))
+    body = CubicSpline(np.arange(len(shoulders)), shoulders, bc_type="natural")(
+        np.array([0, 0.15, *np.arange(0.5, 6.1, 0.5)])
+    )
     places = np.concatenate([rim, band, body])
 
     row = np.arange(len(places))[:, None] + 0 * angle
-    colour = tint(np.broadcast_to(np.array(colours["jacket"]), places.shape), colours["piping"], 1.0 * (row < len(rim) - 1))
-    shade = 1 - 0.3 * bell(row, len(rim + band), 0.7) - 0.3 * (from_front < 0.01) * (row > 3) - 0.25 * ramp(cos, 0.6, -0.4) * ramp(row, 12, 7)
+    colour = tint(
+        np.broadcast_to(np.array(colours["jacket"]), places.shape),
+        colours["piping"],
+        1.0 * (row < len(rim) - 1),
+    )
+    shade = (
+        1
+        - 0.3 * bell(row, len(rim + band), 0.7)
+        - 0.3 * (from_front < 0.01) * (row > 3)
+        - 0.25 * ramp(cos, 0.6, -0.4) * ramp(row, 12, 7)
+    )
     vertices, triangles = join_grids([np.dstack([places, colour * shade[..., None]])])
-    return make_part("jacket", "cloth", vertices[:, :3], triangles, attributes={"color": vertices[:, 3:] ** 2.2}, turn=0.0)
+    return make_part(
+        "jacket", "cloth", vertices[:, :3], triangles, attributes={"color": vertices[:, 3:] ** 2.2}, turn=0.0
+    )

@@ -98,7 +98,10 @@ def subdivide(quads: Indices, vertices: int) -> tuple[sparse.csr_array, Indices]
     beside = means(edge_of.ravel(), quad_of, (len(edges), len(quads))) @ centres
     edge_points = middles + sparse.diags_array((uses == 2) / 2) @ (beside - middles)
     valence = np.maximum(np.bincount(edges.ravel(), minlength=vertices), 1)
-    around = means(quads.ravel(), quad_of, (vertices, len(quads))) @ centres + 2 * means(edges.ravel(), ends_of, (vertices, len(edges))) @ middles
+    around = (
+        means(quads.ravel(), quad_of, (vertices, len(quads))) @ centres
+        + 2 * means(edges.ravel(), ends_of, (vertices, len(edges))) @ middles
+    )
     inner = ~np.isin(np.arange(vertices), edges[uses == 1])
     corners = sparse.diags_array(inner / valence) @ around + sparse.diags_array(1 - 3 * inner / valence)
     nine = np.column_stack([quads, vertices + edge_of.reshape(-1, 4), vertices + len(edges) + np.arange(len(quads))])
@@ -114,7 +117,13 @@ def edge_loop(quads: Indices, positions: Array, start: int) -> Indices:
     for quad in quads.tolist():
         for n in range(4):
             around[quad[n]].append([quad[n - 1], quad[(n + 1) % 4]])
-    loop = [start, max((end for pair in around[start] for end in pair), key=lambda end: unit(positions[end] - positions[start])[0])]
+    loop = [
+        start,
+        max(
+            (end for pair in around[start] for end in pair),
+            key=lambda end: unit(positions[end] - positions[start])[0],
+        ),
+    ]
     while loop[-1] != start:
         pairs = around[loop[-1]]
         (ahead,) = {end for pair in pairs for end in pair} - {end for pair in pairs if loop[-2] in pair for end in pair}

@@ -25,7 +25,10 @@ class Source:
             group = values[0] if kind == "g" else group
             rows[group if kind == "f" else kind].append(values)
         self.positions = np.array(rows["v"], dtype=float) * _MILLIMETRES
-        corners = {name: np.array([[corner.split("/")[:2] for corner in face] for face in rows[name]], dtype=int) - 1 for name in ("body", "helper-l-eye")}
+        corners = {
+            name: np.array([[corner.split("/")[:2] for corner in face] for face in rows[name]], dtype=int) - 1
+            for name in ("body", "helper-l-eye")
+        }
         self.quads = corners["body"][..., 0]
         self.quad_uvs = np.array(rows["vt"], dtype=float)[corners["body"][..., 1], :2]
         self.left_eye = np.unique(corners["helper-l-eye"][..., 0])

@@ -85,7 +85,11 @@ def still(poses: Sequence[Pose], viseme: Viseme) -> Array:
     """The `(68,)` face of poses at their peak, in the middle of a viseme."""
     acts = [TimedAct(pose, -pose.curve.onset) for pose in poses]
     times = np.zeros(1)
-    mouth = Mouth(fap_vector(viseme.faps)[None], np.full((1, 1), viseme.round), np.full((1, 1), float(viseme.name != "sil")))
+    mouth = Mouth(
+        fap_vector(viseme.faps)[None],
+        np.full((1, 1), viseme.round),
+        np.full((1, 1), float(viseme.name != "sil")),
+    )
     face = make_room(lay_poses(np.zeros((1, FAP_COUNT)), acts, times, Layer.EXPRESSION, Layer.FACE), mouth)
     face = move_head_and_eyes(face + mouth.faps, acts, times, eye_contact=True)
     return round_to_whole(make_possible(make_contacts(face, [TimedViseme(viseme, 0, 0, 0)], times)))[0]
@@ -119,5 +123,8 @@ def _live(scene: Scene, carry: Carry, manner: Manner) -> Carry:
         acts += new
     if manner.life:
         new, glance_due = life.glances(rng, glance_due, scene.start, scene.end)
-        acts += [*new, *life.accents(rng, scene.syllables, np.array(scene.loudness_db), scene.ending, scene.start)]
+        acts += [
+            *new,
+            *life.accents(rng, scene.syllables, np.array(scene.loudness_db), scene.ending, scene.start),
+        ]
     return Carry(carry.phrases + 1, carry.mouth, tuple(acts), blink_due, glance_due)

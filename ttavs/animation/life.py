@@ -11,7 +11,12 @@ from ttavs.animation.acting import TimedAct
 from ttavs.animation.dominance import Array, smoothstep
 from ttavs.voices.voice import SyllableTimes
 
-_LIDS = {"close_t_l_eyelid": 900.0, "close_t_r_eyelid": 900.0, "close_b_l_eyelid": 124.0, "close_b_r_eyelid": 124.0}
+_LIDS = {
+    "close_t_l_eyelid": 900.0,
+    "close_t_r_eyelid": 900.0,
+    "close_b_l_eyelid": 124.0,
+    "close_b_r_eyelid": 124.0,
+}
 # Lids fall about twice as fast as they rise, and stay shut for a frame at 24 fps.
 _BLINK = Pose(Layer.LIDS, tuple(_LIDS.items()), Curve(onset=0.08, hold=0.045, release=0.16), frozenset(_LIDS))
 # People blink some twenty times a minute while they talk.
@@ -26,10 +31,12 @@ _SWAY_AU, _SWAY_HZ = np.array([650.0, 1250.0, 850.0]), (0.07, 0.38)
 _SWAY_FADE = 0.6
 
 
-def blinks(rng: np.random.Generator, due: float | None, start: float, end: float, pause: float | None) -> tuple[list[TimedAct], float]:
+def blinks(
+    rng: np.random.Generator, due: float | None, start: float, end: float, pause: float | None
+) -> tuple[list[TimedAct], float]:
     """The blinks from `start` to `end`, and when the next is due. `pause` is when speech stops."""
     due = start + rng.uniform(0.7, _BLINK_GAPS[1]) * 0.7 if due is None else due
-    acts = []
+    acts: list[TimedAct] = []
     while True:
         if pause is not None and abs(due - pause) < _BLINK_PULL:
             due, pause = pause, None
@@ -45,7 +52,9 @@ def glances(rng: np.random.Generator, due: float | None, start: float, end: floa
     acts = []
     while due < end:
         yaw, pitch = rng.uniform(-1, 1, 2) * _GLANCE_AU
-        faps = tuple((f"{way}_{side}_eyeball", float(angle)) for way, angle in (("yaw", yaw), ("pitch", pitch)) for side in "lr")
+        faps = tuple(
+            (f"{way}_{side}_eyeball", float(angle)) for way, angle in (("yaw", yaw), ("pitch", pitch)) for side in "lr"
+        )
         length = rng.uniform(*_GLANCE_GAPS)
         acts.append(TimedAct(Pose(Layer.FACE, faps, Curve(onset=0.05, release=0.05)), due, due + length))
         due += length
@@ -70,7 +79,9 @@ def effort(loudness: Array) -> Array:
     return np.clip(1 + 0.028 * loudness, 0.8, 1.2)
 
 
-def accents(rng: np.random.Generator, times: Sequence[SyllableTimes], loudness: Array, ending: str, start: float) -> Iterator[TimedAct]:
+def accents(
+    rng: np.random.Generator, times: Sequence[SyllableTimes], loudness: Array, ending: str, start: float
+) -> Iterator[TimedAct]:
     """Small nods on stressed syllables, and brows that follow stress and questions."""
     if not times:
         return
@@ -81,11 +92,17 @@ def accents(rng: np.random.Generator, times: Sequence[SyllableTimes], loudness: 
             stressed.append(times[index])
     vigour = 1.4 if ending == "!" else 1.0
     for when in stressed:
-        pitch, yaw, roll = vigour * _BEAT_AU * np.array([rng.uniform(0.6, 1.1), rng.normal(0, 0.35), rng.normal(0, 0.25)])
+        pitch, yaw, roll = (
+            vigour * _BEAT_AU * np.array([rng.uniform(0.6, 1.1), rng.normal(0, 0.35), rng.normal(0, 0.25)])
+        )
         begin = max(start, when.vowel - 0.4 * _BEAT_LENGTH)
         yield TimedAct(Gesture(((pitch, yaw, roll),), _BEAT_LENGTH), begin, begin + _BEAT_LENGTH)
     if ending == "?":
-        yield TimedAct(_raised_brows(85, float(rng.choice((-3000, 3000)))), max(start, times[-1].end - 0.7), times[-1].end + 0.2)
+        yield TimedAct(
+            _raised_brows(85, float(rng.choice((-3000, 3000)))),
+            max(start, times[-1].end - 0.7),
+            times[-1].end + 0.2,
+        )
     elif ending == "!" or rng.random() < 0.5:
         yield TimedAct(_raised_brows(28 * vigour, 0.0), max(start, stressed[0].start - 0.12), stressed[0].end + 0.05)
 

@@ -112,6 +112,11 @@ def _raise_jaw(faps: Array, amount: Array) -> Array:
 def _move_lips(faps: Array, upper_down: Array, lower_up: Array) -> Array:
     """Moves each lip's inner and outer edge together, so that it keeps its thickness."""
     moved = faps.copy()
-    for lip, amount in ((_UPPER, upper_down), (_UPPER_OUTER, upper_down), (_LOWER, lower_up), (_LOWER_OUTER, lower_up)):
+    for lip, amount in (
+        (_UPPER, upper_down),
+        (_UPPER_OUTER, upper_down),
+        (_LOWER, lower_up),
+        (_LOWER_OUTER, lower_up),
+    ):
         moved[:, lip] += amount
     return moved

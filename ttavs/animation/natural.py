@@ -29,7 +29,8 @@ _TONGUE = columns("*tongue*")
 # How much of an expression's mouth gives way to full rounding, and to speech of any kind.
 _YIELD_TO_ROUNDING = np.zeros(FAP_COUNT)
 _YIELD_TO_ROUNDING[_WIDTH] = 0.92
-_YIELD_TO_ROUNDING[_OPENING + _CORNER_HEIGHTS] = 0.6
+_YIELD_TO_ROUNDING[_OPENING + _CORNER_HEIGHTS] = 0.75
+_YIELD_TO_ROUNDING[columns("*_cheek", "stretch_?_nose")] = 0.35
 _YIELD_TO_SPEECH = np.zeros(FAP_COUNT)
 _YIELD_TO_SPEECH[_WIDTH] = 0.2
 _YIELD_TO_SPEECH[_TONGUE] = 1.0
@@ -63,7 +64,11 @@ def viseme_arrays(viseme: Viseme) -> tuple[Array, Array, Array]:
 def with_silences(visemes: Sequence[TimedViseme]) -> list[TimedViseme]:
     """A phrase's visemes between the left and the right silence."""
     before, after = visemes[0].start - LEFT_SILENCE, visemes[-1].end + RIGHT_SILENCE
-    return [TimedViseme(VISEMES["sil"], before, before, 0), *visemes, TimedViseme(VISEMES["sil"], after, after, 0)]
+    return [
+        TimedViseme(VISEMES["sil"], before, before, 0),
+        *visemes,
+        TimedViseme(VISEMES["sil"], after, after, 0),
+    ]
 
 
 def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float]) -> list[Target]:

@@ -27,13 +27,15 @@ def paper_targets(visemes: Sequence[TimedViseme], acts: Iterable[TimedAct], star
         faps, rates, _ = viseme_arrays(VISEMES[timed.viseme.name])
         targets.append(Target(timed.viseme.name, (timed.start + timed.end) / 2, faps, rates))
 
-    poses = [(timed, timed.act) for timed in acts if isinstance(timed.act, Pose) and timed.act.layer is Layer.EXPRESSION]
+    poses = [
+        (timed, timed.act) for timed in acts if isinstance(timed.act, Pose) and timed.act.layer is Layer.EXPRESSION
+    ]
     changes = {time for timed, _ in poses for time in (timed.start, timed.end) if start < time < end}
     for first, last in pairwise(sorted({start, end, *changes})):
         middle = (first + last) / 2
         name, faps = "neutral", np.zeros(FAP_COUNT)
-        for timed, pose in poses:  # the innermost comes last
-            if timed.start <= middle < timed.end:
+        for act, pose in poses:  # the innermost comes last
+            if act.start <= middle < act.end:
                 name, faps = "+".join(part for part, _ in pose.parts), pose_vectors(pose)[0]
         targets.append(Target(name, middle, faps, _EXPRESSION_RATES_PER_S))
     return targets

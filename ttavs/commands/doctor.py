@@ -48,5 +48,7 @@ def _video() -> str:
     import av
 
     if not {"libx264", "aac"} <= av.codecs_available:
-        raise MachineError("This build of av cannot write H.264 and AAC. Run `pip install --force-reinstall --only-binary av av`.")
+        raise MachineError(
+            "This build of av cannot write H.264 and AAC. Run `pip install --force-reinstall --only-binary av av`."
+        )
     return f"H.264 and AAC, by av {av.__version__}"

@@ -13,7 +13,9 @@ import typer
 from ttavs.errors import InputError
 from ttavs.files import LARGEST_FILE_BYTES, decode, read_text
 
-Text = Annotated[str | None, typer.Argument(help="Plain or marked-up text, or - for standard input.", show_default=False)]
+Text = Annotated[
+    str | None, typer.Argument(help="Plain or marked-up text, or - for standard input.", show_default=False)
+]
 File = Annotated[Path | None, typer.Option("--file", "-f", help="Read the text from a file.")]
 Encoding = Annotated[str | None, typer.Option(help="The text file's encoding, where it cannot be told.")]
 LexiconFile = Annotated[Path | None, typer.Option(help="A file of your own readings.")]

@@ -17,13 +17,18 @@ if TYPE_CHECKING:
 def say(
     text: options.Text = None,
     file: options.File = None,
-    output: Annotated[list[Path] | None, typer.Option("--output", "-o", help="A .mp4, .wav, .fap or .json file. Repeat it for several.")] = None,
+    output: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", help="A .mp4, .wav, .fap or .json file. Repeat it for several."),
+    ] = None,
     voice: Annotated[str, typer.Option(help="One of `ttavs voices`.")] = "baker",
     head: options.HeadFile = None,
     fps: Annotated[float, typer.Option(help="Frames a second, from 1 to 120.")] = 30,
     size: options.Size = "512x512",
     seed: Annotated[int, typer.Option(help="Picks the blinks and small movements.")] = 0,
-    blend: Annotated[Literal["natural", "paper"], typer.Option(help="paper is the 2006 method as published.")] = "natural",
+    blend: Annotated[
+        Literal["natural", "paper"], typer.Option(help="paper is the 2006 method as published.")
+    ] = "natural",
     view: options.View = "front",
     background: options.Background = None,
     format: Annotated[str | None, typer.Option(help="The format, where the suffix does not tell it.")] = None,

@@ -15,7 +15,9 @@ _KINDS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG"}
 def still(
     output: Annotated[Path, typer.Option("--output", "-o", help="A .png or .jpg file.")],
     viseme: Annotated[str, typer.Option(help="One of the 20, such as a, u or f.")] = "sil",
-    expression: Annotated[str, typer.Option(help="Such as joy, or a mixture such as 'joy:0.6 surprise:0.4'.")] = "neutral",
+    expression: Annotated[
+        str, typer.Option(help="Such as joy, or a mixture such as 'joy:0.6 surprise:0.4'.")
+    ] = "neutral",
     intensity: Annotated[float, typer.Option(help="The expression's strength, from 0 to 1.")] = 1.0,
     sheet: Annotated[bool, typer.Option("--sheet", help="Draw all 20 visemes and 7 expressions.")] = False,
     size: options.Size = "512x512",

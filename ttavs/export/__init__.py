@@ -22,7 +22,10 @@ def save(chunks: Iterable[Speech], paths: Sequence[Path], *, look: Look, format:
     with ExitStack() as files:
         drafts = {path: files.enter_context(replacing(path)) for path in modules}
         with ExitStack() as writers:
-            writes = [writers.enter_context(import_module(f"ttavs.export.{module}").writer(drafts[path], look)) for path, module in modules.items()]
+            writes = [
+                writers.enter_context(import_module(f"ttavs.export.{module}").writer(drafts[path], look))
+                for path, module in modules.items()
+            ]
             for chunk in chunks:
                 for write in writes:
                     write(chunk)

@@ -33,14 +33,31 @@ def writer(path: Path, look: Look) -> Iterator[Write]:
             timeline = chunk.timeline()
             moving.update(timeline["faps"])
             lists = {name: timeline[name] for name in _EVENT_LISTS}
-            for name, values in (lists | {fap.name: timeline["faps"].get(fap.name, [0] * len(chunk.faps)) for fap in FAPS}).items():
+            for name, values in (
+                lists | {fap.name: timeline["faps"].get(fap.name, [0] * len(chunk.faps)) for fap in FAPS}
+            ).items():
                 if values:
-                    pieces.setdefault(name, []).append((spool.tell(), spool.write(_json(values)[1:-1].encode(errors="replace"))))
-            outlines.append(replace(chunk, audio=chunk.audio[:0].copy(), faps=chunk.faps[:0].copy(), words=(), syllables=(), phones=(), visemes=()))
+                    pieces.setdefault(name, []).append(
+                        (spool.tell(), spool.write(_json(values)[1:-1].encode(errors="replace")))
+                    )
+            outlines.append(
+                replace(
+                    chunk,
+                    audio=chunk.audio[:0].copy(),
+                    faps=chunk.faps[:0].copy(),
+                    words=(),
+                    syllables=(),
+                    phones=(),
+                    visemes=(),
+                )
+            )
             samples, frames = samples + len(chunk.audio), frames + len(chunk.faps)
 
         yield write
-        outline = Speech.join(outlines).timeline() | {"duration": samples / outlines[0].sample_rate, "frames": frames}
+        outline = Speech.join(outlines).timeline() | {
+            "duration": samples / outlines[0].sample_rate,
+            "frames": frames,
+        }
         with path.open("wb") as file:
 
             def copy_lists(names: list[str]) -> None:

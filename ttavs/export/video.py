@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import av
-from av.video.reformatter import VideoReformatter
+from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
 from ttavs.errors import InputError
 from ttavs.export import Write
@@ -45,12 +45,18 @@ class _Movie:
             self._add_streams(chunk)
         video, audio = self._container.streams
         sound = av.AudioFrame.from_ndarray(chunk.audio[None], "fltp", "mono")
-        sound.sample_rate, sound.time_base, sound.pts = chunk.sample_rate, Fraction(1, chunk.sample_rate), self._samples
+        sound.sample_rate, sound.time_base, sound.pts = (
+            chunk.sample_rate,
+            Fraction(1, chunk.sample_rate),
+            self._samples,
+        )
         self._samples += len(chunk.audio)
         self._container.mux(audio.encode(sound))
         for picture in self._renderer.draw_all(chunk.faps):
             drawn = av.VideoFrame.from_numpy_buffer(picture, "rgba")
-            frame = self._converter.reformat(drawn, format="yuv420p", dst_colorspace="ITU709", dst_color_range="MPEG")
+            frame = self._converter.reformat(
+                drawn, format="yuv420p", dst_colorspace=Colorspace.ITU709, dst_color_range=ColorRange.MPEG
+            )
             frame.pts = self._frames
             self._frames += 1
             self._container.mux(video.encode(frame))

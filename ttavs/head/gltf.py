@@ -48,7 +48,9 @@ def encode(head: Head, credit: str) -> bytes:
     document.asset = gl.Asset(generator="ttavs", copyright=credit)
     points = {name: [part, int(vertex)] for name, (part, vertex) in head.points.items()}
     lip_lines = [line.tolist() for line in head.lip_lines]
-    document.extras = {"ttavs": {"version": VERSION, "feature_points": points, "fapu": head.fapu, "lip_lines": lip_lines}}
+    document.extras = {
+        "ttavs": {"version": VERSION, "feature_points": points, "fapu": head.fapu, "lip_lines": lip_lines}
+    }
     document.buffers = [gl.Buffer(byteLength=len(writer.blob))]
     document.set_binary_blob(bytes(writer.blob))
     return b"".join(document.save_to_bytes())
@@ -60,7 +62,9 @@ class _Writer:
         self._textures: dict[bytes, int] = {}
 
     def view(self, data: bytes, target: int | None = None) -> int:
-        self.document.bufferViews.append(gl.BufferView(buffer=0, byteOffset=len(self.blob), byteLength=len(data), target=target))
+        self.document.bufferViews.append(
+            gl.BufferView(buffer=0, byteOffset=len(self.blob), byteLength=len(data), target=target)
+        )
         self.blob += data + bytes(-len(data) % 4)
         return len(self.document.bufferViews) - 1
 
@@ -77,7 +81,11 @@ class _Writer:
             moved = np.flatnonzero(rows.any(axis=1)).astype("<u4")
             indices = gl.AccessorSparseIndices(bufferView=self.view(moved.tobytes()), componentType=gl.UNSIGNED_INT)
             accessor.byteOffset = None
-            accessor.sparse = gl.Sparse(count=len(moved), indices=indices, values=gl.AccessorSparseValues(bufferView=self.view(rows[moved].tobytes())))
+            accessor.sparse = gl.Sparse(
+                count=len(moved),
+                indices=indices,
+                values=gl.AccessorSparseValues(bufferView=self.view(rows[moved].tobytes())),
+            )
         else:
             accessor.bufferView = self.view(rows.tobytes(), target)
         self.document.accessors.append(accessor)
@@ -95,7 +103,12 @@ class _Writer:
         weights = np.zeros((len(part.turn), 4), np.float32)
         weights[:, 0], weights[:, 1] = 1 - part.turn, part.turn
         joints = np.where(weights > 0, [0, _JOINTS[part.eye], 0, 0], 0).astype("u1")
-        arrays = {"POSITION": part.positions, "NORMAL": part.normals, "JOINTS_0": joints, "WEIGHTS_0": weights}
+        arrays = {
+            "POSITION": part.positions,
+            "NORMAL": part.normals,
+            "JOINTS_0": joints,
+            "WEIGHTS_0": weights,
+        }
         arrays |= {_ATTRIBUTES[name]: values for name, values in part.attributes.items()}
         attributes = gl.Attributes()
         for name, values in arrays.items():
@@ -118,9 +131,16 @@ class _Writer:
             attributes=attributes,
             indices=self.array(part.triangles.ravel().astype("<u4"), gl.ELEMENT_ARRAY_BUFFER),
             material=len(self.document.materials) - 1,
-            targets=[{"POSITION": self.array(morph * _full_weight(fap), is_sparse=True)} for fap, morph in part.morphs.items()],
+            targets=[
+                {"POSITION": self.array(morph * _full_weight(fap), is_sparse=True)}
+                for fap, morph in part.morphs.items()
+            ],
         )
-        return gl.Mesh(name=part.name, primitives=[primitive], extras={"targetNames": list(part.morphs)} if part.morphs else {})
+        return gl.Mesh(
+            name=part.name,
+            primitives=[primitive],
+            extras={"targetNames": list(part.morphs)} if part.morphs else {},
+        )
 
 
 def read_head(path: Path) -> Head:
@@ -143,7 +163,9 @@ def _decode(document: gl.GLTF2, path: Path) -> Head:
     if calibration is None:
         raise InputError(f"{path} has no MPEG-4 calibration, so it is not a ttavs head.")
     if calibration["version"] != VERSION:
-        raise InputError(f"{path} is a head of version {calibration['version']}, and this ttavs reads version {VERSION}.")
+        raise InputError(
+            f"{path} is a head of version {calibration['version']}, and this ttavs reads version {VERSION}."
+        )
     blob = document.binary_blob()
 
     def view(index: int) -> bytes:
@@ -176,7 +198,10 @@ def _decode(document: gl.GLTF2, path: Path) -> Head:
             array(given["WEIGHTS_0"])[:, 1].copy(),
             {fap: array(target["POSITION"]) / _full_weight(fap) for fap, target in targets},
             {name: array(given[key]) for name, key in _ATTRIBUTES.items() if given.get(key) is not None},
-            {name: view(document.images[document.textures[index].source].bufferView) for name, index in material.extras.get("textures", {}).items()},
+            {
+                name: view(document.images[document.textures[index].source].bufferView)
+                for name, index in material.extras.get("textures", {}).items()
+            },
             material.alphaMode == gl.BLEND,
             {2: "l", 3: "r"}.get(int(array(given["JOINTS_0"]).max())),
         )

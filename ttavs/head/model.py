@@ -11,7 +11,7 @@ from scipy import sparse
 from ttavs.mpeg4 import COLUMN, FAP_COUNT, measure_fapu
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 
-Floats = NDArray[np.float32]
+Floats = NDArray[np.floating]
 Indices = NDArray[np.integer]
 
 SHADERS = ("skin", "mouth", "eye", "hair", "cloth", "lashes")
@@ -94,10 +94,18 @@ class Head:
         """The opening along the lip line in MNS, as `(frames, places)`. Lips that cross give less than 0."""
         skin = self.parts["skin"]
         upper, lower = (
-            skin.positions[line] + np.tensordot(faps[:, [COLUMN[name] for name in skin.morphs]], np.stack([morph[line] for morph in skin.morphs.values()]), 1)
+            skin.positions[line]
+            + np.tensordot(
+                faps[:, [COLUMN[name] for name in skin.morphs]],
+                np.stack([morph[line] for morph in skin.morphs.values()]),
+                1,
+            )
             for line in self.lip_lines
         )
-        gaps = [top[:, 1] - np.interp(top[:, 0], *bottom[np.argsort(bottom[:, 0])].T[:2]) for top, bottom in zip(upper, lower, strict=True)]
+        gaps = [
+            top[:, 1] - np.interp(top[:, 0], *bottom[np.argsort(bottom[:, 0])].T[:2])
+            for top, bottom in zip(upper, lower, strict=True)
+        ]
         return np.array(gaps, np.float32).reshape(len(faps), -1) / self.fapu["MNS"]
 
 
@@ -113,16 +121,23 @@ def _rotation(pitch: float, yaw: float, roll: float) -> Floats:
     """Roll, then pitch, then yaw, in AU. Positive is to the right, down, and to the left."""
     angles = np.array([pitch, yaw, roll]) * ANGLE_UNIT_RAD
     (cx, cy, cz), (sx, sy, sz) = np.cos(angles), np.sin(angles)
-    about_x, about_y = np.array([[1, 0, 0], [0, cx, -sx], [0, sx, cx]]), np.array([[cy, 0, sy], [0, 1, 0], [-sy, 0, cy]])
+    about_x, about_y = (
+        np.array([[1, 0, 0], [0, cx, -sx], [0, sx, cx]]),
+        np.array([[cy, 0, sy], [0, 1, 0], [-sy, 0, cy]]),
+    )
     return np.asarray(about_y @ about_x @ np.array([[cz, -sz, 0], [sz, cz, 0], [0, 0, 1]]), np.float32)
 
 
 def triangles_at_vertices(triangles: Indices, vertices: int) -> sparse.csr_array:
     owners = np.repeat(np.arange(len(triangles)), 3)
-    return sparse.csr_array((np.ones(triangles.size, np.float32), (triangles.ravel(), owners)), (vertices, len(triangles)))
+    return sparse.csr_array(
+        (np.ones(triangles.size, np.float32), (triangles.ravel(), owners)), (vertices, len(triangles))
+    )
 
 
-def vertex_normals(positions: NDArray[np.floating], triangles: Indices, around: sparse.csr_array | None = None) -> Floats:
+def vertex_normals(
+    positions: NDArray[np.floating], triangles: Indices, around: sparse.csr_array | None = None
+) -> Floats:
     """Unit normals, weighted by area. `around` is `triangles_at_vertices`, if the caller has it."""
     a, b, c = (positions.take(triangles[:, corner], axis=0) for corner in range(3))
     sums = (triangles_at_vertices(triangles, len(positions)) if around is None else around) @ np.cross(b - a, c - a)

@@ -29,7 +29,9 @@ _LIP_EDGE_REACH, _LID_EDGE_REACH = 0.11, 0.13
 _SMOOTHING_STEPS = 6
 _NEGLIGIBLE = 0.002  # of the point's own movement
 
-SKIN_FAPS = tuple(fap for fap in LOW_LEVEL if not any(part in fap.name for part in ("eyeball", "pupil", "tongue", "head")))
+SKIN_FAPS = tuple(
+    fap for fap in LOW_LEVEL if not any(part in fap.name for part in ("eyeball", "pupil", "tongue", "head"))
+)
 _LIP_LINE_POINTS = (("2.5", "2.7", "2.2", "2.6", "2.4"), ("2.5", "2.9", "2.3", "2.8", "2.4"))
 
 
@@ -51,7 +53,9 @@ class Skin:
     def _paths(self) -> sparse.csr_array:
         """Steps of one or two edges, which follow a straight line better than single edges do."""
         start, end = (self.neighbours @ self.neighbours).nonzero()
-        return sparse.csr_array((np.linalg.norm(self.positions[start] - self.positions[end], axis=1) + 1e-9, (start, end)))
+        return sparse.csr_array(
+            (np.linalg.norm(self.positions[start] - self.positions[end], axis=1) + 1e-9, (start, end))
+        )
 
     def distance_from(self, vertices: Indices | list[int]) -> tuple[Array, Indices]:
         """For each vertex, the distance along the surface to the nearest of `vertices`, and which that is."""
@@ -97,7 +101,9 @@ class _Zones:
         # The lids' edges lie on the eyeball and the nose on bone, so neighbours do not pull them along.
         self._off_lids = smoothstep(np.minimum(self._to_lids["l"][0], self._to_lids["r"][0]) / (0.24 * eye_span))
         from_nose = skin.positions - skin.positions[skin.points["9.15"]]
-        self._off_nose = 1 - smoothstep(from_nose[:, 1] / (0.17 * eye_span) + 0.8) * smoothstep(1.9 - np.abs(from_nose[:, 0]) / (0.3 * eye_span))
+        self._off_nose = 1 - smoothstep(from_nose[:, 1] / (0.17 * eye_span) + 0.8) * smoothstep(
+            1.9 - np.abs(from_nose[:, 0]) / (0.3 * eye_span)
+        )
 
     def _zone(self, point: str, axis: int) -> Array:
         if (point, axis) not in self._zones:
@@ -106,10 +112,17 @@ class _Zones:
             if radius := _RADII.get(point, _RADII.get(group)):
                 zone = _raised_cosine(distance / radius)
             else:
-                corners = {"2.4": _INNER_CORNER_SIGMA, "2.5": _INNER_CORNER_SIGMA, "8.3": _OUTER_CORNER_SIGMA, "8.4": _OUTER_CORNER_SIGMA}
+                corners = {
+                    "2.4": _INNER_CORNER_SIGMA,
+                    "2.5": _INNER_CORNER_SIGMA,
+                    "8.3": _OUTER_CORNER_SIGMA,
+                    "8.4": _OUTER_CORNER_SIGMA,
+                }
                 sigma = corners.get(point, _PUSH_SIGMA if axis == 2 else _LIP_SIGMA)
                 zone = np.exp(-(distance**2) / (2 * sigma**2)) * smoothstep(4 - distance / sigma) * self._off_nose
-            self._zones[point, axis] = self._skin.smoothed(zone if group == "3" else zone * self._off_lids, _SMOOTHING_STEPS)
+            self._zones[point, axis] = self._skin.smoothed(
+                zone if group == "3" else zone * self._off_lids, _SMOOTHING_STEPS
+            )
         return self._zones[point, axis]
 
     def fit_points(self, field: Array, fap: Fap) -> Array:
@@ -139,7 +152,9 @@ class _Zones:
             _, which, side, _ = fap.name.split("_")
             upper, lower = skin.lids[side]
             for line, moves in ((upper, which == "t"), (lower, which == "b")):
-                gap = np.interp(x[line], np.sort(x[upper]), y[upper][np.argsort(x[upper])]) - np.interp(x[line], np.sort(x[lower]), y[lower][np.argsort(x[lower])])
+                gap = np.interp(x[line], np.sort(x[upper]), y[upper][np.argsort(x[upper])]) - np.interp(
+                    x[line], np.sort(x[lower]), y[lower][np.argsort(x[lower])]
+                )
                 at_point = np.interp(x[skin.points[fap.point]], x[line], gap)
                 missing[line] = moves * fap.axis[1] * gap / at_point - field[line, 1]
             field[:, 1] += self._spread(missing, self._to_lids[side], _LID_EDGE_REACH)

@@ -42,7 +42,9 @@ def canvas() -> Any:
     try:
         from vispy import app, gloo
 
-        hidden = app.Canvas(size=(16, 16), show=False, app=app.Application("egl" if sys.platform == "linux" else "glfw"))
+        hidden = app.Canvas(
+            size=(16, 16), show=False, app=app.Application("egl" if sys.platform == "linux" else "glfw")
+        )
         hidden.set_current()
         gloo.clear()
         hidden.context.flush_commands()  # the first flush binds framebuffer 0, so get it over with

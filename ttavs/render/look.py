@@ -34,4 +34,6 @@ class Look:
         try:
             return tuple(channel / 255 for channel in ImageColor.getrgb(self.background or _BACKGROUND)[:3])
         except ValueError:
-            raise InputError(f'The background is a colour such as "white" or "#00b140", not "{self.background}".') from None
+            raise InputError(
+                f'The background is a colour such as "white" or "#00b140", not "{self.background}".'
+            ) from None

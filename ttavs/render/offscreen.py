@@ -52,7 +52,9 @@ class Renderer:
             raise InputError(f"The head {self._look.head} is damaged ({error}).") from None
         self._scene.aim(width / height, VIEW_TURNS_DEGREES[self._look.view])
         large = (height * _OVERSAMPLING, width * _OVERSAMPLING)
-        self._large = gloo.FrameBuffer(gloo.Texture2D((*large, 4), interpolation="linear"), gloo.RenderBuffer(large, "depth"))
+        self._large = gloo.FrameBuffer(
+            gloo.Texture2D((*large, 4), interpolation="linear"), gloo.RenderBuffer(large, "depth")
+        )
         self._final = gloo.FrameBuffer(gloo.Texture2D((height, width, 4)))
         self._shrink = gloo.Program(shader_source("shrink.vert"), shader_source("textured.frag"))
         self._shrink["corner"] = np.array([(-1, -1), (3, -1), (-1, 3)], np.float32)

@@ -50,9 +50,20 @@ class Scene:
         cos, sin = np.cos(np.radians(turn_degrees)), np.sin(np.radians(turn_degrees))
         shift = np.eye(4)
         # A narrow picture gains its room above her, where the bust does not end.
-        shift[:3, 3] = -0.25 * eyes[2] * sin, (_AIM_BELOW_EYES + _HALF_HEIGHT) * span - eyes[1] - half_height, -distance - 0.6 * eyes[2]
+        shift[:3, 3] = (
+            -0.25 * eyes[2] * sin,
+            (_AIM_BELOW_EYES + _HALF_HEIGHT) * span - eyes[1] - half_height,
+            -distance - 0.6 * eyes[2],
+        )
         near, far, zoom = distance / 2, distance * 1.5, distance / half_height
-        lens = np.array([[zoom / aspect, 0, 0, 0], [0, zoom, 0, 0], [0, 0, (near + far) / (near - far), 2 * near * far / (near - far)], [0, 0, -1, 0]])
+        lens = np.array(
+            [
+                [zoom / aspect, 0, 0, 0],
+                [0, zoom, 0, 0],
+                [0, 0, (near + far) / (near - far), 2 * near * far / (near - far)],
+                [0, 0, -1, 0],
+            ]
+        )
         self._set("projection", (lens @ shift).T)
         self._set("view_turn", np.array([[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]]).T)
 
@@ -68,9 +79,18 @@ class Scene:
         for drawn in self._drawn:
             if drawn.part.eye:
                 lid = skin[[head.points[point][1] for point in _LID_POINTS[drawn.part.eye]]]
-                drawn.program["lid"] = (*np.linalg.solve(np.vander(lid[:, 0].astype(float)), lid[:, 1]), 1024 * head.fapu["IRISD"])
+                drawn.program["lid"] = (
+                    *np.linalg.solve(np.vander(lid[:, 0].astype(float)), lid[:, 1]),
+                    1024 * head.fapu["IRISD"],
+                )
             is_translucent = drawn.part.is_translucent
-            gloo.set_state(depth_test=True, cull_face=drawn.part.shader == "skin", blend=is_translucent, depth_mask=not is_translucent, blend_func=("src_alpha", "one_minus_src_alpha", "zero", "one"))
+            gloo.set_state(
+                depth_test=True,
+                cull_face=drawn.part.shader == "skin",
+                blend=is_translucent,
+                depth_mask=not is_translucent,
+                blend_func=("src_alpha", "one_minus_src_alpha", "zero", "one"),
+            )
             drawn.program.draw("triangles", drawn.triangles)
         gloo.set_state(depth_test=False, cull_face=False, blend=False, depth_mask=True)
 
@@ -88,10 +108,17 @@ class _Drawn:
         vertex = shader_source("common.vert") + shader_source(f"{part.shader}.vert")
         self.program = gloo.Program(vertex, shader_source(f"{_FRAGMENT_SHADERS.get(part.shader, part.shader)}.frag"))
         self.triangles = gloo.IndexBuffer(np.ascontiguousarray(part.triangles, np.uint32))
-        for name, values in {"position": part.positions, "normal": part.normals, "turn": part.turn, **part.attributes}.items():
+        for name, values in {
+            "position": part.positions,
+            "normal": part.normals,
+            "turn": part.turn,
+            **part.attributes,
+        }.items():
             self.program[name] = gloo.VertexBuffer(np.array(values, np.float32))
         for name, image in part.images.items():
-            self.program[name] = gloo.Texture2D(np.array(Image.open(BytesIO(image)).convert("RGBA")), interpolation="linear")
+            self.program[name] = gloo.Texture2D(
+                np.array(Image.open(BytesIO(image)).convert("RGBA")), interpolation="linear"
+            )
         turns = [f"{way}_{part.eye}_eyeball" for way in ("yaw", "pitch")] if part.eye else []
         self._columns = [COLUMN[name] for name in (*part.morphs, *turns)]
         self._shown = np.zeros(len(self._columns), np.float32)
@@ -102,4 +129,6 @@ class _Drawn:
         part, self._shown = self.part, faps[self._columns]
         self.positions = head.shape(part, faps)
         self.program["position"].set_data(self.positions)
-        self.program["normal"].set_data(part.normals @ eye_rotation(faps, part.eye).T if part.eye else part.normals_for(self.positions))
+        self.program["normal"].set_data(
+            part.normals @ eye_rotation(faps, part.eye).T if part.eye else part.normals_for(self.positions)
+        )

@@ -47,7 +47,11 @@ class Clause:
         """Keeps the cells before `at`, and returns the rest as a new clause."""
         moves = [index > at or (index == at and anchor.edge != "close") for index, anchor in self.anchors]
         stay = moves.index(True) if True in moves else len(moves)
-        rest = Clause(self.cells[at:], {index - at: each for index, each in self.spelled.items() if index >= at}, [(index - at, anchor) for index, anchor in self.anchors[stay:]])
+        rest = Clause(
+            self.cells[at:],
+            {index - at: each for index, each in self.spelled.items() if index >= at},
+            [(index - at, anchor) for index, anchor in self.anchors[stay:]],
+        )
         self.cells, self.anchors = self.cells[:at], self.anchors[:stay]
         self.spelled = {index: each for index, each in self.spelled.items() if index < at}
         return rest
@@ -97,7 +101,11 @@ class Clauses:
         self._line_ends *= char.isspace()
         if char not in _PUNCTUATION:
             yield from self._cut_if_long()
-        elif (char in _MAY_JOIN and _JOINED_TO.match(last)) or (char == "，" and last.isdigit() and not last.isascii()) or char in ".!":
+        elif (
+            (char in _MAY_JOIN and _JOINED_TO.match(last))
+            or (char == "，" and last.isdigit() and not last.isascii())
+            or char in ".!"
+        ):
             self._doubtful = len(self._clause.cells) - 1
         else:
             yield self._end(_PUNCTUATION[char][0], Pause(_PUNCTUATION[char][1]))
@@ -120,7 +128,13 @@ class Clauses:
         if _TOKEN.match(text[-1]) and len(text) < _LONGEST_TOKEN:
             return  # let a number or address finish
         inside = {at + n for at, each in self._clause.spelled.items() for n in range(1, len(each.cells))}
-        safe = [end for end in word_ends(text) if end not in inside and end <= len(text) - _UNSETTLED and not (_TOKEN.match(text[end - 1]) or _TOKEN.match(text[end]))]
+        safe = [
+            end
+            for end in word_ends(text)
+            if end not in inside
+            and end <= len(text) - _UNSETTLED
+            and not (_TOKEN.match(text[end - 1]) or _TOKEN.match(text[end]))
+        ]
         if safe or len(text) >= _LONGEST_TOKEN or text.isascii():
             rest = self._clause.split(safe[-1] if safe else len(text))
             yield self._end("", Pause(0.0))

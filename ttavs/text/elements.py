@@ -16,7 +16,25 @@ SENTENCE_PAUSE, PARAGRAPH_PAUSE = 0.45, 0.7
 
 _READINGS = ("sub", "say-as", "phoneme", "token", "w")
 _UNSPOKEN = ("meta", "metadata", "desc")
-_KNOWN = frozenset((*FACE_TAGS, *_READINGS, *_UNSPOKEN, "speak", "p", "s", "break", "mark", "bookmark", "prosody", "emphasis", "voice", "lang", "audio", "express-as"))
+_KNOWN = frozenset(
+    (
+        *FACE_TAGS,
+        *_READINGS,
+        *_UNSPOKEN,
+        "speak",
+        "p",
+        "s",
+        "break",
+        "mark",
+        "bookmark",
+        "prosody",
+        "emphasis",
+        "voice",
+        "lang",
+        "audio",
+        "express-as",
+    )
+)
 _PINYIN_ALPHABETS = ("pinyin", "py", "x-pinyin", "sapi", "x-amazon-pinyin")
 
 
@@ -73,7 +91,12 @@ class Elements:
         frame = self._frames[-1]
         width = (text.end - text.start) // len(text.text)
         for index, char in enumerate("" if frame.is_silent else text.text):
-            yield Cell(char, (text.start + index * width, text.start + (index + 1) * width), frame.prosody, frame.voice)
+            yield Cell(
+                char,
+                (text.start + index * width, text.start + (index + 1) * width),
+                frame.prosody,
+                frame.voice,
+            )
 
     def _open(self, tag: Open) -> Iterator[Element]:
         frame = replace(self._frames[-1], act=None)
@@ -104,7 +127,10 @@ class Elements:
         elif tag.name == "audio":
             yield Notice("<audio> is never fetched; its fallback text is spoken instead.")
         elif tag.name not in _KNOWN:
-            yield Notice(f"Unknown element <{tag.name}> is ignored, and its text is spoken.{suggestion(tag.name, sorted(_KNOWN), 0.75)}")
+            yield Notice(
+                f"Unknown element <{tag.name}> is ignored, and its text is spoken."
+                + suggestion(tag.name, sorted(_KNOWN), 0.75)
+            )
         self._frames.append(frame)
 
     def _close(self, tag: Open) -> Iterator[Element]:
@@ -134,7 +160,10 @@ class Elements:
         if not 0 <= degree <= 2:
             raise tag.error("styledegree is a number from 0.01 to 2.", "styledegree")
         # Azure's usual degree is 1, and its strongest 2.
-        attributes = {"type": tag.attributes.get("style", "neutral"), "intensity": str(min(0.8 * degree, 1.0))}
+        attributes = {
+            "type": tag.attributes.get("style", "neutral"),
+            "intensity": str(min(0.8 * degree, 1.0)),
+        }
         try:
             return self._repertoire.interpret("expression", attributes)
         except ActError:
@@ -147,7 +176,7 @@ def _reading(tag: Open, cells: tuple[Cell, ...]) -> Iterator[Element]:
         yield Spelled(cells, tag.require("alias", "世界卫生组织"))
     elif tag.name == "say-as":
         kind = tag.require("interpret-as", "digits").strip().lower()
-        spoken = say_as(written, kind, tag.attributes.get("format", "").lower())
+        spoken = say_as(written, kind)
         if spoken is None:
             yield Notice(f'"{written[:40]}" cannot be read as "{kind}", so it is read as ordinary text.')
         yield from cells if spoken is None else [Spelled(cells, spoken)]

@@ -29,7 +29,12 @@ class Reading:
     warnings: tuple[str, ...]
 
 
-def read(text: str, *, lexicon: Lexicon | str | PathLike[str] | None = None, expressions: Repertoire | str | PathLike[str] | None = None) -> Reading:
+def read(
+    text: str,
+    *,
+    lexicon: Lexicon | str | PathLike[str] | None = None,
+    expressions: Repertoire | str | PathLike[str] | None = None,
+) -> Reading:
     """Reads marked-up text without speaking it. `lexicon` and `expressions` are the user's own files."""
     repertoire = load_repertoire(expressions)
     check(text, repertoire)
@@ -79,7 +84,9 @@ def _clauses(elements: Iterable[Element]) -> Iterator[Clause]:
 
 def _phrases_of(clause: Clause, lexicon: Lexicon | None) -> Iterator[Phrase]:
     worded = put_into_words(clause, lexicon)
-    cues = [Cue(anchor.what, anchor.edge, bisect_left(worded.first_cells, at), anchor.span) for at, anchor in clause.anchors]
+    cues = [
+        Cue(anchor.what, anchor.edge, bisect_left(worded.first_cells, at), anchor.span) for at, anchor in clause.anchors
+    ]
     voice = clause.cells[worded.first_cells[0]].voice if worded.words else None
     words, done, cell = worded.words, 0, 0
     while (cut := _best_cut(words)) is not None:
@@ -87,7 +94,13 @@ def _phrases_of(clause: Clause, lexicon: Lexicon | None) -> Iterator[Phrase]:
         later = [cue.at > done + count or (cue.at == done + count and cue.edge != "close") for cue in cues]
         mine = later.index(True) if True in later else len(cues)
         next_cell = worded.first_cells[done + count]
-        yield Phrase(tuple(words[:cut]), text=clause.text[cell:next_cell], voice=voice, cues=tuple(replace(cue, at=cue.at - done) for cue in cues[:mine]), end=words[cut - 1].span[1])
+        yield Phrase(
+            tuple(words[:cut]),
+            text=clause.text[cell:next_cell],
+            voice=voice,
+            cues=tuple(replace(cue, at=cue.at - done) for cue in cues[:mine]),
+            end=words[cut - 1].span[1],
+        )
         words, cues, done, cell = words[cut:], cues[mine:], done + count, next_cell
     yield Phrase(
         tuple(words),

@@ -36,9 +36,13 @@ def put_into_words(clause: Clause, lexicon: Lexicon | None) -> Worded:
     inside = {at + n for at, each in clause.spelled.items() for n in range(1, len(each.cells))}
 
     merged: list[Word] = []
-    for word in pronounce(glyphs, lexicon, cuts):
+    for word in pronounce(glyphs, cuts):
         last = merged[-1] if merged else None
-        if last and (word.span[0] < last.span[1] or word.span[0] in inside) and len(last.syllables + word.syllables) <= _LONGEST_WORD:
+        if (
+            last
+            and (word.span[0] < last.span[1] or word.span[0] in inside)
+            and len(last.syllables + word.syllables) <= _LONGEST_WORD
+        ):
             merged[-1] = replace(word, span=(last.span[0], word.span[1]), syllables=last.syllables + word.syllables)
         else:
             merged.append(word)
@@ -48,22 +52,41 @@ def put_into_words(clause: Clause, lexicon: Lexicon | None) -> Worded:
         first, last_cell = word.span
         between = text[last_cell : following.span[0]] if following else ""
         boundary = Boundary.PAUSE if any(char in _SHORT_PAUSES for char in between) else word.boundary
-        syllables = tuple(replace(each, span=(cells[each.span[0]].span[0], cells[each.span[1] - 1].span[1])) for each in word.syllables)
-        words.append(Word(text[first:last_cell], (cells[first].span[0], cells[last_cell - 1].span[1]), syllables, boundary, cells[first].prosody))
+        syllables = tuple(
+            replace(each, span=(cells[each.span[0]].span[0], cells[each.span[1] - 1].span[1]))
+            for each in word.syllables
+        )
+        words.append(
+            Word(
+                text[first:last_cell],
+                (cells[first].span[0], cells[last_cell - 1].span[1]),
+                syllables,
+                boundary,
+                cells[first].prosody,
+            )
+        )
     return Worded(spoken, words, [each.span[0] for word in merged for each in word.syllables], _unspeakable(glyphs))
 
 
 def _glyphs(clause: Clause, lexicon: Lexicon | None) -> Iterator[Glyph]:
     text = clause.text
-    fixed = {at: Edit(at, at + len(each.cells), each.spoken or "") for at, each in clause.spelled.items() if each.spoken is not None}
+    fixed = {
+        at: Edit(at, at + len(each.cells), each.spoken or "")
+        for at, each in clause.spelled.items()
+        if each.spoken is not None
+    }
     forced = {at: (len(each.cells), each.pinyin) for at, each in clause.spelled.items() if each.pinyin}
-    taken = {at + n for at, each in clause.spelled.items() if at in fixed or at in forced for n in range(len(each.cells))}
+    taken = {
+        at + n for at, each in clause.spelled.items() if at in fixed or at in forced for n in range(len(each.cells))
+    }
     for start, end, pinyin in lexicon.find(text) if lexicon else ():
         if taken.isdisjoint(range(start, end)):
             forced[start] = end - start, pinyin
             taken.update(range(start, end))
     # What is already settled is hidden from the rules, except Han characters, which give them context.
-    masked = "".join("\ufffc" if at in taken and not speakable(char, latin=False) else char for at, char in enumerate(text))
+    masked = "".join(
+        "\ufffc" if at in taken and not speakable(char, han_only=True) else char for at, char in enumerate(text)
+    )
     changes = {edit.start: edit for edit in edits(masked) if taken.isdisjoint(range(edit.start, edit.end))}
 
     at = 0
@@ -74,7 +97,10 @@ def _glyphs(clause: Clause, lexicon: Lexicon | None) -> Iterator[Glyph]:
             if len(written) == len(pinyin):
                 yield from (Glyph(text[n], (n, n + 1), syllable) for n, syllable in zip(written, pinyin, strict=True))
             else:
-                yield from (Glyph("" if n else text[at : at + length].strip(), (at, at + length), each) for n, each in enumerate(pinyin))
+                yield from (
+                    Glyph("" if n else text[at : at + length].strip(), (at, at + length), each)
+                    for n, each in enumerate(pinyin)
+                )
             at += length
         elif at in fixed:
             yield from (replace(glyph, span=(at, fixed[at].end)) for glyph in _glyphs_of(fixed[at].spoken))
@@ -99,7 +125,9 @@ def _glyphs_of(text: str) -> Iterator[Glyph]:
 def _edited(edit: Edit, text: str) -> Iterator[Glyph]:
     """Digits read one by one keep their own places; any other reading shares the whole of what was written."""
     written = text[edit.start : edit.end]
-    one_each = len(written) == len(edit.spoken) and (written.isalpha() or (written.isdigit() and set(edit.spoken) <= set("零一幺二两三四五六七八九")))
+    one_each = len(written) == len(edit.spoken) and (
+        written.isalpha() or (written.isdigit() and set(edit.spoken) <= set("零一幺二两三四五六七八九"))
+    )
     for n, char in enumerate(edit.spoken):
         span = (edit.start + n, edit.start + n + 1) if one_each else (edit.start, edit.end)
         yield Glyph(char, span, is_written_out=not char.isascii())

@@ -11,7 +11,9 @@ from ttavs.text.pronunciation.pinyin import parse_pinyin
 
 VERSION = 1
 # A word, then =, a colon, a comma, a tab or spaces, then its pinyin. Quotes around either are optional.
-_ENTRY = re.compile(r"""(?:["“”](.+?)["“”]|([^=＝:：,，;\t]+?)(?=\s*[=＝:：,，;\t])|(\S+))\s*[=＝:：,，;\s]\s*["“”']?([^"“”]+?)["“”']?[,;\s]*""")
+_ENTRY = re.compile(
+    r"""(?:["“”](.+?)["“”]|([^=＝:：,，;\t]+?)(?=\s*[=＝:：,，;\t])|(\S+))\s*[=＝:：,，;\s]\s*["“”']?([^"“”]+?)["“”']?[,;\s]*"""
+)
 
 
 class Lexicon:
@@ -26,7 +28,14 @@ class Lexicon:
         start = 0
         while start < len(text):
             ends = (start + length for length in self._lengths if start + length <= len(text))
-            end = next((end for end in ends if text[start:end].lower() in self._readings and _is_edge(text, start) and _is_edge(text, end)), None)
+            end = next(
+                (
+                    end
+                    for end in ends
+                    if text[start:end].lower() in self._readings and _is_edge(text, start) and _is_edge(text, end)
+                ),
+                None,
+            )
             if end is not None:
                 yield start, end, self._readings[text[start:end].lower()]
             start = end or start + 1
@@ -55,7 +64,10 @@ def load_lexicon(source: Lexicon | str | PathLike[str] | None) -> Lexicon | None
                     raise ValueError(f"It has version {pinyin}, and this ttavs reads version {VERSION}.")
             elif (word.lower(), pinyin.lower()) not in (("word", "pinyin"), ("词", "拼音"), ("词语", "拼音")):
                 syllables = len(parse_pinyin(pinyin))
-                if re.fullmatch("[\u3400-\u9fff]+", word) and syllables not in (len(word), len(word) - word.count("儿")):
+                if re.fullmatch("[\u3400-\u9fff]+", word) and syllables not in (
+                    len(word),
+                    len(word) - word.count("儿"),
+                ):
                     raise ValueError(f'{word} has {len(word)} characters, but "{pinyin}" has {syllables} syllables.')
                 readings[word] = pinyin
         except ValueError as error:

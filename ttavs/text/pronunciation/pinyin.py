@@ -4,13 +4,42 @@ import re
 import unicodedata
 from functools import cache
 
-INITIALS = ("zh", "ch", "sh", "b", "p", "m", "f", "d", "t", "n", "l", "g", "k", "h", "j", "q", "x", "r", "z", "c", "s")
+INITIALS = (
+    "zh",
+    "ch",
+    "sh",
+    "b",
+    "p",
+    "m",
+    "f",
+    "d",
+    "t",
+    "n",
+    "l",
+    "g",
+    "k",
+    "h",
+    "j",
+    "q",
+    "x",
+    "r",
+    "z",
+    "c",
+    "s",
+)
 FINALS = tuple(
     "a o e er ai ei ao ou an en ang eng ong i ia ie iao iou ian in iang ing iong "  # noqa: SIM905
     "u ua uo uai uei uan uen uang ueng v ve van vn ii iii".split()
 )
 # Interjections that are none of the 38: hums, and 哟.
-_ODD = {"n": ("", "n"), "ng": ("", "ng"), "m": ("", "m"), "hm": ("h", "m"), "hng": ("h", "ng"), "yo": ("", "io")}
+_ODD = {
+    "n": ("", "n"),
+    "ng": ("", "ng"),
+    "m": ("", "m"),
+    "hm": ("h", "m"),
+    "hng": ("h", "ng"),
+    "yo": ("", "io"),
+}
 _SHORTENED = {"iu": "iou", "ui": "uei", "un": "uen"}
 _TONE_MARKS = "\u0304\u0301\u030c\u0300"
 
@@ -56,7 +85,9 @@ def parse_pinyin(text: str) -> list[str]:
     for letters, digit in re.findall(r"([^\s\d'’,-]+)\s*(\d*)|\d+", plain):
         found = _segment(letters) if letters and digit in ("", *"012345") else None
         if not found:
-            raise ValueError(f'"{letters}{digit or ""}" in "{text}" is not pinyin. Write it like "ni3 hao3" or "nǐ hǎo".')
+            raise ValueError(
+                f'"{letters}{digit or ""}" in "{text}" is not pinyin. Write it like "ni3 hao3" or "nǐ hǎo".'
+            )
         if digit:
             found[-1] = found[-1][:-1] + digit.replace("0", "5")
         syllables += found
@@ -73,7 +104,13 @@ def _segment(letters: str, *, inside: bool = False) -> list[str] | None:
         syllable = re.sub(r"^([nl])ue", r"\1ve", re.sub(r"^([jqxy])v", r"\1u", numbered(letters[:end])))
         spelling = syllable[:-1]
         is_whole = not inside and end == len(letters)
-        valid = (split(spelling) or (spelling != "err" and split(spelling.removesuffix("r")))) and (is_whole or spelling.removesuffix("r") not in _ODD)
-        if valid and not (inside and spelling[0] in "aeo") and (rest := _segment(letters[end:], inside=True)) is not None:
+        valid = (split(spelling) or (spelling != "err" and split(spelling.removesuffix("r")))) and (
+            is_whole or spelling.removesuffix("r") not in _ODD
+        )
+        if (
+            valid
+            and not (inside and spelling[0] in "aeo")
+            and (rest := _segment(letters[end:], inside=True)) is not None
+        ):
             return [syllable, *rest]
     return None

@@ -17,7 +17,10 @@ from ttavs.voices.voice import Sound
 # Beyond these the model stops sounding like speech. The slowest keeps a phrase within its position table.
 _RANGES = {"rate": (0.4, 2.5), "pitch": (0.85, 1.33), "volume": (0.0, 3.0)}
 # Measured: the ratio by which the median pitch changes for each shift of the model's pitch score.
-_PITCH_RATIOS, _PITCH_SHIFTS = (0.85, 0.89, 0.93, 1.0, 1.09, 1.24, 1.33), (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0)
+_PITCH_RATIOS, _PITCH_SHIFTS = (
+    (0.85, 0.89, 0.93, 1.0, 1.09, 1.24, 1.33),
+    (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0),
+)
 # Brings ordinary speech to about 20 dB below full scale.
 _GAIN = 1.2
 _CLEAN_PEAK = 0.8  # louder samples are rounded off instead of clipped

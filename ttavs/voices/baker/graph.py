@@ -29,7 +29,11 @@ def _remove_dropout(model: Any) -> None:
         cast = _reader(graph, compare.outputs[0])
         mask = _reader(graph, cast.outputs[0])
         doubling = _maker(graph, mask.inputs[0])
-        graph.operators = [op for op in graph.operators if not any(op is gone for gone in (shape, noise, compare, cast, mask, doubling))]
+        graph.operators = [
+            op
+            for op in graph.operators
+            if not any(op is gone for gone in (shape, noise, compare, cast, mask, doubling))
+        ]
         for op in graph.operators:
             op.inputs = [shape.inputs[0] if tensor == mask.outputs[0] else tensor for tensor in op.inputs]
     # The loader refuses a custom operator even if nothing uses it.
@@ -40,7 +44,12 @@ def _control_each_token(model: Any) -> None:
     graph = model.subgraphs[0]
     row_shape, tensor = schema.BufferT(), schema.TensorT()
     row_shape.data = np.array([1, -1], "<i4").view(np.uint8)
-    tensor.name, tensor.shape, tensor.type, tensor.buffer = b"row", [2], schema.TensorType.INT32, len(model.buffers)
+    tensor.name, tensor.shape, tensor.type, tensor.buffer = (
+        b"row",
+        [2],
+        schema.TensorType.INT32,
+        len(model.buffers),
+    )
     model.buffers.append(row_shape)
     graph.tensors.append(tensor)
     speed, pitch = (_reader(graph, graph.inputs[n]) for n in (2, 3))
@@ -48,7 +57,9 @@ def _control_each_token(model: Any) -> None:
         reshape.inputs = [reshape.inputs[0], len(graph.tensors) - 1]
     # The predicted pitch is a standard score, so scaling it would widen the melody, not raise it.
     shift = _reader(graph, pitch.outputs[0])
-    shift.opcodeIndex = next(n for n, code in enumerate(model.operatorCodes) if max(code.builtinCode, code.deprecatedBuiltinCode) == _OPS.ADD)
+    shift.opcodeIndex = next(
+        n for n, code in enumerate(model.operatorCodes) if max(code.builtinCode, code.deprecatedBuiltinCode) == _OPS.ADD
+    )
     shift.builtinOptionsType, shift.builtinOptions = schema.BuiltinOptions.AddOptions, schema.AddOptionsT()
 
 

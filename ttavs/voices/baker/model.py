@@ -27,7 +27,9 @@ class Model:
         self._folder = folder
         self._idle: LifoQueue[tuple[Any, Any]] = LifoQueue()
 
-    def run(self, tokens: Sequence[int], stretch: Sequence[float], pitch_shift: Sequence[float]) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
+    def run(
+        self, tokens: Sequence[int], stretch: Sequence[float], pitch_shift: Sequence[float]
+    ) -> tuple[NDArray[np.float32], NDArray[np.int32]]:
         """The audio, and the frames that each token took. `pitch_shift` is in standard deviations."""
         with self._borrow() as (acoustic, vocoder):
             speaker, energy = np.zeros(1, np.int32), np.ones(1, np.float32)

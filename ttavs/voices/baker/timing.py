@@ -18,7 +18,11 @@ from ttavs.voices.voice import SyllableTimes
 
 Array = NDArray[np.float64]
 
-_STOPS, _AFFRICATES, _SONORANTS = {"b", "p", "d", "t", "g", "k"}, {"z", "c", "zh", "ch", "j", "q"}, {"m", "n", "l", "r"}
+_STOPS, _AFFRICATES, _SONORANTS = (
+    {"b", "p", "d", "t", "g", "k"},
+    {"z", "c", "zh", "ch", "j", "q"},
+    {"m", "n", "l", "r"},
+)
 _STEP, _WINDOW_SAMPLES = 0.005, 360
 _VOICING_HZ = 900  # vowels are strong below this, and hiss and breath are weak
 # All read from spectrograms at the ordinary rate, in seconds or decibels.
@@ -52,7 +56,13 @@ class _Level:
         return (float(found[0]), float(found[-1])) if len(found) else (end, start)
 
 
-def syllable_times(syllables: Sequence[Syllable], spelling: Spelling, edges: Array, stretch: Array, audio: NDArray[np.float32]) -> tuple[SyllableTimes, ...]:
+def syllable_times(
+    syllables: Sequence[Syllable],
+    spelling: Spelling,
+    edges: Array,
+    stretch: Array,
+    audio: NDArray[np.float32],
+) -> tuple[SyllableTimes, ...]:
     """`edges` are the times between tokens, and `stretch` is how much each token was slowed."""
     whole, voicing = _levels(audio)
     times: list[SyllableTimes] = []
@@ -86,7 +96,7 @@ def syllable_times(syllables: Sequence[Syllable], spelling: Spelling, edges: Arr
                 start -= _BEFORE_QUIET * pace
 
         if spelling.symbols[mark] in ("#3", "sil"):  # the last vowel runs on into the silence
-            limit = edges[-1] if index == len(syllables) - 1 else end
+            limit = edges[-1] if index == len(syllables) - 1 else end - _SONORANT_LEAD * pace
             end = whole.above(silence_db, final, limit)[1]
         if times:
             start = max(start, times[-1].vowel + _SHORTEST_FINAL)

@@ -23,7 +23,10 @@ def spell(phrase: Phrase, known: Container[str]) -> Spelling:
     spelling = Spelling(["sil"], [Prosody()], [], [])
     for word in phrase.words:
         for index, syllable in enumerate(word.syllables, 1):
-            symbols = [*_symbols(syllable, known), _MARKS[word.boundary] if index == len(word.syllables) else "#0"]
+            symbols = [
+                *_symbols(syllable, known),
+                _MARKS[word.boundary] if index == len(word.syllables) else "#0",
+            ]
             spelling.onsets.append(len(spelling.symbols))
             spelling.symbols.extend(symbols)
             spelling.prosody.extend([word.prosody] * len(symbols))

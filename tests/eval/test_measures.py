@@ -1,0 +1,35 @@
+from dataclasses import replace
+
+import numpy as np
+
+from eval.intelligibility import edit_distance, measure_intelligibility
+from eval.sentences import load_sentences
+from eval.sync import closure_offsets, measure_sync
+from eval.whisper import Listener
+from ttavs import Synthesizer
+
+
+def test_the_natural_blend_is_in_sync(synth):
+    result = measure_sync(load_sentences(None)[:14], "baker", "natural")
+    assert result["closed_share"] >= 0.99
+    assert result["median_absolute_offset_ms"] <= 20
+
+
+def test_the_measure_sees_lips_that_do_not_close(synth):
+    assert measure_sync(["他把爸爸的八百块拿走了"], "baker", "paper")["closed_share"] < 0.5
+
+
+def test_the_measure_sees_sound_that_is_late(synth):
+    speech = Synthesizer(fps=120).synthesize("他爸爸也怕冷")
+    late = replace(speech, audio=np.roll(speech.audio, 960))
+    np.testing.assert_allclose(np.subtract(closure_offsets(speech), closure_offsets(late)), 0.04, atol=0.002)
+
+
+def test_whisper_understands_everyday_sentences(synth, need):
+    need(Listener, None)
+    result = measure_intelligibility(load_sentences(None), "baker", None)
+    assert result["character_error_rate"] <= 0.06, result["misheard"]
+
+
+def test_edit_distance_counts_changes_gaps_and_extras():
+    assert [edit_distance("今天很好", heard) for heard in ("今天很好", "金天好", "今天天很好", "")] == [0, 2, 1, 4]

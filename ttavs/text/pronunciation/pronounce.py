@@ -1,0 +1,141 @@
+"""Glyphs become words: segmented, looked up, joined for erhua, and given their spoken tones."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+from ttavs.events import Span
+from ttavs.text.phrase import Boundary, Syllable, Word
+from ttavs.text.pronunciation import latin
+from ttavs.text.pronunciation.dictionary import readings, simplified, table, word_ends
+from ttavs.text.pronunciation.pinyin import parts
+from ttavs.text.pronunciation.sandhi import Slot, change_tones
+
+_PARTICLES = ("de5", "le5", "zhe5", "men5", "ma5", "ne5", "ba5", "a5", "ya5", "la5")
+_NUMBER_READINGS = {"一": "yi1", "分": "fen1", "之": "zhi1", "乘": "cheng2", "度": "du4", "为": "wei2"}
+# A prosodic phrase runs to at least this many syllables.
+_GROUP_SYLLABLES = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Glyph:
+    """One character of normalised text, or one syllable of a reading that the user gave."""
+
+    char: str
+    span: Span
+    pinyin: str | None = None
+    is_written_out: bool = False  # it comes of a number or symbol
+
+
+@dataclass(slots=True)
+class _Draft:
+    text: str
+    span: Span
+    slot: Slot
+
+
+def speakable(char: str, *, han_only: bool = False) -> bool:
+    if len(char) != 1:
+        return False
+    return (char > "\u2e80" and bool(readings(char)[0])) or (not han_only and latin.is_latin(char))
+
+
+def pronounce(glyphs: Sequence[Glyph], cuts: Collection[int]) -> list[Word]:
+    """The words of one clause. No word runs across a span position in `cuts`."""
+    words: list[Word] = []
+    for is_heard, run in groupby(glyphs, lambda glyph: bool(glyph.pinyin) or speakable(glyph.char)):
+        if is_heard:
+            drafts = [
+                word
+                for is_latin, part in groupby(run, _is_latin)
+                for word in (_latin if is_latin else _han)(list(part), cuts)
+            ]
+            change_tones([[draft.slot for draft in word] for word in drafts])
+            words += _finished(drafts)
+    return words
+
+
+def _is_latin(glyph: Glyph) -> bool:
+    return not glyph.pinyin and latin.is_latin(glyph.char)
+
+
+def _latin(glyphs: list[Glyph], cuts: Collection[int]) -> Iterator[list[_Draft]]:
+    text, word = "".join(glyph.char for glyph in glyphs), list[_Draft]()
+    for start, end, pinyin in latin.pieces(text):
+        if word and (len(word) > 6 or glyphs[start].span[0] in cuts):
+            yield word
+            word = []
+        span = glyphs[start].span[0], glyphs[end - 1].span[1]
+        word += [_Draft(text[start:end], span, Slot("?", each, each[-1], is_fixed=True)) for each in pinyin]
+    yield word
+
+
+def _han(glyphs: list[Glyph], cuts: Collection[int]) -> Iterator[list[_Draft]]:
+    text = simplified("".join(glyph.char if speakable(glyph.char, han_only=True) else "?" for glyph in glyphs))
+    ends = word_ends(text)
+    drafts: list[_Draft] = []
+    word_starts = set()
+    for start, end in pairwise([0, *ends]):
+        word = text[start:end]
+        for at, lexical in enumerate(_word_readings(word), start):
+            glyph = glyphs[at]
+            is_cut = glyph.span[0] in cuts and (not drafts or drafts[-1].span != glyph.span)
+            if glyph.is_written_out:
+                lexical = _NUMBER_READINGS.get(glyph.char, lexical)
+            if at == end - 1 and drafts and not (glyph.pinyin or is_cut) and _is_erhua(text[: at + 1], drafts[-1].slot):
+                host = drafts[-1]
+                host.text, host.span = host.text + glyph.char, (host.span[0], glyph.span[1])
+                host.slot.lexical = f"{host.slot.lexical[:-1]}r{host.slot.lexical[-1]}"
+                continue
+            if at == start or is_cut:
+                word_starts.add(len(drafts))
+            lexical = glyph.pinyin or lexical or readings(glyph.char)[0]
+            drafts.append(_Draft(glyph.char, glyph.span, Slot(text[at], lexical, lexical[-1], bool(glyph.pinyin))))
+    return (drafts[start:end] for start, end in pairwise([*sorted(word_starts), len(drafts)]))
+
+
+def _word_readings(word: str) -> list[str]:
+    found = list(readings(word))
+    for at, char in enumerate(word):
+        if char == "一" or (char == "不" and found[at] != "bu5"):  # the dictionary has their sandhi built in
+            found[at] = "yi1" if char == "一" else "bu4"
+        elif at and at == len(word) - 1 and word[-2:] in table()["neutral"].split():
+            found[at] = found[at][:-1] + "5"
+    return found
+
+
+def _is_erhua(text: str, host: Slot) -> bool:
+    """Whether the 儿 that ends `text` only colours the syllable before it."""
+    return (
+        text.endswith("儿")
+        and not text.endswith(tuple(table()["full_er"].split()))
+        and host.lexical[-2] != "r"
+        and not host.is_fixed
+    )
+
+
+def _finished(drafts: list[list[_Draft]]) -> Iterator[Word]:
+    grouped, left = 0, sum(map(len, drafts))
+    for word, following in zip(drafts, [*drafts[1:], None], strict=True):
+        syllables = tuple(
+            Syllable(
+                each.text,
+                each.slot.lexical[:-1] + each.slot.tone,
+                each.slot.lexical,
+                *parts(each.slot.lexical),
+                each.span,
+            )
+            for each in word
+        )
+        grouped, left = grouped + len(word), left - len(word)
+        if following and following[0].slot.lexical in _PARTICLES:
+            boundary = Boundary.CLITIC
+        elif (
+            grouped >= _GROUP_SYLLABLES
+            and left >= _GROUP_SYLLABLES - 1
+            and (len(word) > 1 or word[0].slot.lexical in _PARTICLES)
+        ):
+            boundary, grouped = Boundary.GROUP, 0
+        else:
+            boundary = Boundary.WORD
+        yield Word("".join(each.text for each in word), (word[0].span[0], word[-1].span[1]), syllables, boundary)
