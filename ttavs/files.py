@@ -127,14 +127,22 @@ def _naturalness(text: str) -> float:
     controls = sum(char < " " and char not in "\t\r\n\f\x1a" for char in text[:20_000])
     if not wide:
         return 0.0 if controls else 1.0
-    # Each standard keeps its common characters, and its punctuation, in the first rows.
+    # Each standard keeps its common characters, punctuation and pinyin letters in the first rows.
     common = [
         sum(
             any(low <= char.encode(codec, "ignore") <= high for low, high in rows) or char in "，。！？：；（）"
             for char in wide
         )
         for codec, rows in (
-            ("gb2312", ((b"\xa1\xa1", b"\xa1\xbf"), (b"\xa3\xb0", b"\xa3\xfa"), (b"\xb0\xa1", b"\xd7\xf9"))),
+            (
+                "gb2312",
+                (
+                    (b"\xa1\xa1", b"\xa1\xbf"),
+                    (b"\xa3\xb0", b"\xa3\xfa"),
+                    (b"\xa8\xa1", b"\xa8\xba"),
+                    (b"\xb0\xa1", b"\xd7\xf9"),
+                ),
+            ),
             ("big5", ((b"\xa1\x40", b"\xa1\x7e"), (b"\xa4\x40", b"\xc6\x7e"))),
         )
     ]

@@ -61,9 +61,6 @@ def sculpt_face(source: Source, shape: Mapping[str, float]) -> Face:
 
     used, triangles = np.unique(nine[quad_of[:, None], corners], return_inverse=True)
     refine = sparse.csr_array(refine[used])
-    # The floor of the mouth is raised, or it would show through under a slim chin.
-    floor = np.unique(quads[is_lining])
-    base[floor, 1] += 7 * ramp(base[floor, 1], -78, -98)
     positions = _under_jacket(refine @ base)
     fine_quads = np.searchsorted(used, nine[is_fine][:, QUARTERS].reshape(-1, 4))
 
@@ -148,10 +145,14 @@ def _seal_lips(skin: Skin) -> Skin:
     """Brings both lips to one smooth line, as MPEG-4's neutral face has them."""
     both = np.concatenate(skin.lips)
     x, y = skin.positions[both, :2].T
-    shift = np.zeros(len(skin.positions))
-    shift[both] = np.polyval(np.polyfit(x**2, y, 2), x**2) - y
+    shift = np.zeros_like(skin.positions)
+    # The two lips' feature points must face each other, or equal FAP values would leave a gap.
+    top, bottom = (skin.positions[line, 0] for line in skin.lips)
+    knots = [[row[np.abs(row - share * top[-1]).argmin()] for share in (-1, -0.5, 0, 0.5, 1)] for row in (bottom, top)]
+    shift[skin.lips[1], 0] = np.interp(bottom, knots[0], knots[1]) - bottom
+    shift[both, 1] = np.polyval(np.polyfit(x**2, y, 2), (x + shift[both, 0]) ** 2) - y
     distance, nearest = skin.distance_from(both)
-    return replace(skin, positions=skin.positions + np.outer(shift[nearest] * ramp(distance, 6, 0), (0, 1, 0)))
+    return replace(skin, positions=skin.positions + shift[nearest] * ramp(distance, 6, 0)[:, None])
 
 
 def _feature_points(skin: Skin, outside: Indices, border: Lines, eye: Array, nose_base: int) -> dict[str, int]:

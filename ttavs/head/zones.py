@@ -148,6 +148,10 @@ class _Zones:
             curve = CubicSpline(knots, field[[skin.points[point] for point in points], 1], bc_type="natural")
             missing[line] = curve(x[line]) - field[line, 1]
         field[:, 1] += self._spread(missing, self._to_lips, _LIP_EDGE_REACH)
+        if "jaw" not in fap.name:  # curved lips that slid along each other would part
+            for line, other in (skin.lips, skin.lips[::-1]):
+                missing[line] = (np.interp(x[line], x[other], field[other, 0]) - field[line, 0]) / 2
+            field[:, 0] += self._spread(missing, self._to_lips, _LIP_EDGE_REACH)
         if "eyelid" in fap.name:
             _, which, side, _ = fap.name.split("_")
             upper, lower = skin.lids[side]

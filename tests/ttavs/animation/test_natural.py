@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from trimesh.triangles import closest_point
 
 from eval.sync import closures
 from expressions import BASIC
@@ -25,7 +26,9 @@ def lip_to_teeth_mm(head, faps):
     """From the edge of the upper incisors to the nearest skin of the lower lip."""
     skin = head.parts["skin"]
     lower_lip = skin.morphs["raise_b_midlip"][:, 1] > 0.3 * head.fapu["MNS"]
-    return 1000 * np.linalg.norm(skin.morphed(faps)[lower_lip] - head.rest_points["9.10"], axis=1).min()
+    triangles = 1000 * skin.morphed(faps)[skin.triangles[lower_lip[skin.triangles].all(axis=1)]]
+    edge = np.tile(1000 * head.rest_points["9.10"], (len(triangles), 1))
+    return np.linalg.norm(closest_point(triangles, edge) - edge, axis=1).min()
 
 
 @pytest.mark.parametrize("fps", [25, 30])
@@ -34,7 +37,7 @@ def test_lips_close_for_bpm_and_meet_the_teeth_for_f_and_never_cross(synth, head
     speech = Synthesizer(fps=fps).synthesize(f'<expression="{expression}">{LABIALS}</expression>')
     assert closures(speech) == [True] * 9
     for phone in (phone for phone in speech.phones if phone.symbol == "f"):
-        assert min(lip_to_teeth_mm(head, faps) for faps in during(speech, phone, 0.5 / fps)) < 1.2
+        assert min(lip_to_teeth_mm(head, faps) for faps in during(speech, phone, 0.5 / fps)) < 1
     assert head.lip_gaps(speech.faps).min() > -10
 
 
