@@ -36,7 +36,7 @@ def shipped() -> Mapping[str, Definition]:
 
 def define(document: Mapping[str, Any], known: Mapping[str, Definition]) -> dict[str, Definition]:
     """`known`, with the expressions of a parsed file added. One of the same name takes its place."""
-    if document.get("version", VERSION) != VERSION:
+    if str(document.get("version", VERSION)) != str(VERSION):
         raise ActError(f"It has version {document['version']!r}, and this ttavs reads version {VERSION}.")
     for key in document.keys() - {"version", "expressions"}:
         raise ActError(f'"{key}" is out of place. Each expression is a table such as [expressions.{key}].')

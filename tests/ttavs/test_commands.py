@@ -38,6 +38,10 @@ def test_read_takes_standard_input_and_prints_json(ttavs):
     }
 
 
+def test_chinese_arguments_survive_an_ascii_locale(ttavs):
+    assert ttavs("read", "你好", LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0")[1] == "你好\nni2 hao3\n"
+
+
 def test_still_draws_a_pose_and_the_sheet(ttavs, gl, tmp_path):
     assert ttavs("still", "-o", "a.png", "--viseme", "u", "--expression", "joy", "--size", "90x70")[0] == 0
     assert ttavs("still", "-o", "b.png", "--sheet", "--size", "100x100")[0] == 0

@@ -1,5 +1,6 @@
 """Arguments that several commands take."""
 
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -34,6 +35,8 @@ def text_from(text: str | None, file: Path | None, encoding: str | None) -> str:
         raise InputError("Give the text once: as an argument, with -f FILE, or as - for standard input.")
     if "-" in (text, str(file)):
         return decode(sys.stdin.buffer.read(LARGEST_FILE_BYTES + 1), encoding=encoding, name="standard input")
+    if text and re.search("[\udc80-\udcff]", text):  # the terminal's encoding is not the locale's
+        return decode(os.fsencode(text), encoding=encoding, name="the text")
     return read_text(file, encoding=encoding) if file else text or ""
 
 
