@@ -42,6 +42,18 @@ def intelligibility(
     _report(measure_intelligibility(load_sentences(file), voice, model), as_json)
 
 
+@measure.command()
+def reading(
+    file: Annotated[Path, typer.Argument(help="A table of polyphones, pinyin or normalised text.")],
+    misses: Annotated[bool, typer.Option("--misses", help="List the rows that were misread.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """The share of a table's rows that are read as it says."""
+    from eval.reading import measure_reading
+
+    _report({name: value for name, value in measure_reading(file).items() if misses or name != "misses"}, as_json)
+
+
 def _report(result: dict[str, Any], as_json: bool) -> None:
     if as_json:
         print(json.dumps(result, ensure_ascii=False))
@@ -51,7 +63,7 @@ def _report(result: dict[str, Any], as_json: bool) -> None:
         if isinstance(value, list):
             print(f"{label}:", *value, sep="\n  ")
         else:
-            print(f"{label}: {value:.1%}" if name.endswith(("share", "rate")) else f"{label}: {value}")
+            print(f"{label}: {value:.1%}" if name.endswith(("share", "rate", "accuracy")) else f"{label}: {value}")
 
 
 def main() -> None:

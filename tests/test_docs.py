@@ -22,7 +22,7 @@ def test_markup_examples_read_without_warnings(line):
 
 
 @pytest.mark.parametrize(
-    ("written", "spoken"), re.findall(r"^\| `([^`]+)` \| `([^`]+)` \|$", PAGES[ROOT / "docs/markup.md"], re.MULTILINE)
+    ("written", "spoken"), re.findall(r"^\| `([^`]+)` \| `([^`]+)` \|$", PAGES[ROOT / "docs/reading.md"], re.MULTILINE)
 )
 def test_numbers_are_read_as_the_table_says(written, spoken):
     assert read(written).spoken == spoken

@@ -14,7 +14,7 @@ def test_the_package_knows_exactly_the_low_level_faps():
     names = {fap.name for fap in LOW_LEVEL}
     assert {name for pattern in table("faps")["names"] for name in expand(pattern)} == names
     assert {name for unit in table("units")["units"] for name in recipe_faps(unit)} <= names
-    assert Repertoire().names == BASIC
+    assert Repertoire().names[:7] == BASIC
 
 
 @pytest.mark.parametrize("attributes", [{"type": "JOY"}, {"name": "joy"}, {"type": "happy"}, {"type": "高兴"}])

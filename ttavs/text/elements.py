@@ -45,6 +45,7 @@ class _Frame:
     prosody: Prosody = field(default_factory=Prosody)
     voice: str | None = None
     is_silent: bool = False
+    is_xml: bool = False  # inside <speak>, where a line end is only layout
     act: Act | None = None
     held: list[Cell | Anchor] | None = None  # inside a reading, whose whole text is needed at once
 
@@ -92,7 +93,7 @@ class Elements:
         width = (text.end - text.start) // len(text.text)
         for index, char in enumerate("" if frame.is_silent else text.text):
             yield Cell(
-                char,
+                " " if frame.is_xml and char in "\r\n" else char,
                 (text.start + index * width, text.start + (index + 1) * width),
                 frame.prosody,
                 frame.voice,
@@ -117,6 +118,8 @@ class Elements:
             yield Anchor(tag.require("name" if tag.name == "mark" else "mark", "here"), "point", tag.span)
         elif tag.name in ("p", "s", "br"):
             yield Pause(PARAGRAPH_PAUSE if tag.name == "p" else SENTENCE_PAUSE)
+        elif tag.name == "speak":
+            frame = replace(frame, is_xml=True)
         elif tag.name == "voice":
             frame = replace(frame, voice=tag.attributes.get("name", frame.voice))
             yield Pause(0.0)
@@ -176,7 +179,7 @@ def _reading(tag: Open, cells: tuple[Cell, ...]) -> Iterator[Element]:
         yield Spelled(cells, tag.require("alias", "世界卫生组织"))
     elif tag.name == "say-as":
         kind = tag.require("interpret-as", "digits").strip().lower()
-        spoken = say_as(written, kind)
+        spoken = say_as(written, kind, tag.attributes.get("format", "").lower())
         if spoken is None:
             yield Notice(f'"{written[:40]}" cannot be read as "{kind}", so it is read as ordinary text.')
         yield from cells if spoken is None else [Spelled(cells, spoken)]

@@ -10,7 +10,7 @@ from ttavs.text.normalising import Edit, edits
 from ttavs.text.phrase import Boundary, Word
 from ttavs.text.pronunciation import Glyph, Lexicon, pronounce, speakable
 
-_SHORT_PAUSES = "、（）()【】|"
+_SHORT_PAUSES = "、（）()【】|,:"
 # A number is one word, unless it is too long to say as one.
 _LONGEST_WORD = 12
 

@@ -23,7 +23,7 @@ def number(text: str, *, counts: bool = False) -> str:
         return digits(text)
     if whole == "2" and counts and not point:
         return "两"
-    spoken = re.sub("^一十", "十", _whole(int(whole or 0))) or "零"
+    spoken = re.sub("^一十|(?<=亿零)一十(?=.?万)", "十", _whole(int(whole or 0))) or "零"
     return re.sub("^二(?=[百千万亿])|(?<=[万亿零])二(?=千)", "两", spoken) + digits(point + fraction)
 
 

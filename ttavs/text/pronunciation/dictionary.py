@@ -14,8 +14,8 @@ from ttavs.text.pronunciation.pinyin import numbered, split
 
 
 @cache
-def table() -> dict[str, Any]:
-    return tomllib.loads(files(__package__).joinpath("readings.toml").read_text(encoding="utf-8"))
+def table(name: str = "readings") -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath(f"{name}.toml").read_text(encoding="utf-8"))
 
 
 @cache
@@ -45,7 +45,7 @@ def is_word(text: str) -> bool:
 def _converter() -> Any:
     from opencc import OpenCC
 
-    return OpenCC("t2s")
+    return OpenCC("tw2s")
 
 
 def simplified(text: str) -> str:
@@ -57,17 +57,38 @@ def simplified(text: str) -> str:
 
 
 @lru_cache(maxsize=50_000)
-def readings(word: str) -> tuple[str, ...]:
-    """The dictionary reading of each character of a simplified word; "" where there is none."""
-    from pypinyin import Style, lazy_pinyin
+def character_reading(char: str) -> str:
+    """A character's commonest reading, or "" if it has none."""
+    from pypinyin.pinyin_dict import pinyin_dict
 
-    if word in table()["words"]:
-        return tuple(table()["words"][word].split())
-    marked = lazy_pinyin(word, Style.TONE, errors=list)  # type: ignore[arg-type]
-    return tuple(
-        syllable if each != char and split((syllable := numbered(each))[:-1]) else ""
-        for char, each in zip(word, marked, strict=True)
-    )
+    reading = numbered(pinyin_dict.get(ord(char), "").split(",")[0])
+    return reading if split(reading[:-1]) else ""
+
+
+@lru_cache(maxsize=50_000)
+def word_readings(word: str) -> tuple[str, ...]:
+    """For each character, its reading in the longest dictionary word that covers it, or else ""."""
+    from pypinyin.phrases_dict import phrases_dict
+
+    for length in range(len(word), 0, -1):
+        for start in range(len(word) - length + 1):
+            part = word[start : start + length]
+            found = table()["words"].get(part, "").split() or [numbered(each[0]) for each in phrases_dict.get(part, ())]
+            if len(found) == length and all(split(each[:-1]) for each in found):
+                return (*word_readings(word[:start]), *found, *word_readings(word[start + length :]))
+    return ("",) * len(word)
+
+
+@cache
+def _parts_of_speech() -> dict[str, str]:
+    with _segmenter().get_dict_file() as file:
+        rows = (line.split() for line in file.read().decode().splitlines())
+        return {word: kind[0] for word, _, kind in rows if kind[0] != "n"}
+
+
+def part_of_speech(word: str) -> str:
+    """The first letter of jieba's tag. Most words are nouns, so that is the default."""
+    return _parts_of_speech().get(word, "n")
 
 
 @cache

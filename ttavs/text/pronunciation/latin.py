@@ -67,6 +67,8 @@ def _plain(char: str) -> str:
 
 
 def _sound_out(word: str) -> list[str]:
+    if word in table()["english"]:
+        return list(table()["english"][word].split())
     for spelling, sound in _SOUNDS:
         word = re.sub(spelling, sound, word)
     syllables: list[str] = []

@@ -7,8 +7,9 @@ from itertools import groupby, pairwise
 from ttavs.events import Span
 from ttavs.text.phrase import Boundary, Syllable, Word
 from ttavs.text.pronunciation import latin
-from ttavs.text.pronunciation.dictionary import readings, simplified, table, word_ends
+from ttavs.text.pronunciation.dictionary import character_reading, simplified, table, word_ends
 from ttavs.text.pronunciation.pinyin import parts
+from ttavs.text.pronunciation.polyphones import choose_readings
 from ttavs.text.pronunciation.sandhi import Slot, change_tones
 
 _PARTICLES = ("de5", "le5", "zhe5", "men5", "ma5", "ne5", "ba5", "a5", "ya5", "la5")
@@ -37,7 +38,7 @@ class _Draft:
 def speakable(char: str, *, han_only: bool = False) -> bool:
     if len(char) != 1:
         return False
-    return (char > "\u2e80" and bool(readings(char)[0])) or (not han_only and latin.is_latin(char))
+    return (char > "\u2e80" and bool(character_reading(char))) or (not han_only and latin.is_latin(char))
 
 
 def pronounce(glyphs: Sequence[Glyph], cuts: Collection[int]) -> list[Word]:
@@ -73,11 +74,12 @@ def _latin(glyphs: list[Glyph], cuts: Collection[int]) -> Iterator[list[_Draft]]
 def _han(glyphs: list[Glyph], cuts: Collection[int]) -> Iterator[list[_Draft]]:
     text = simplified("".join(glyph.char if speakable(glyph.char, han_only=True) else "?" for glyph in glyphs))
     ends = word_ends(text)
+    chosen = choose_readings(text, ends)
     drafts: list[_Draft] = []
     word_starts = set()
     for start, end in pairwise([0, *ends]):
         word = text[start:end]
-        for at, lexical in enumerate(_word_readings(word), start):
+        for at, lexical in enumerate(_with_neutral_tones(word, chosen[start:end]), start):
             glyph = glyphs[at]
             is_cut = glyph.span[0] in cuts and (not drafts or drafts[-1].span != glyph.span)
             if glyph.is_written_out:
@@ -89,17 +91,16 @@ def _han(glyphs: list[Glyph], cuts: Collection[int]) -> Iterator[list[_Draft]]:
                 continue
             if at == start or is_cut:
                 word_starts.add(len(drafts))
-            lexical = glyph.pinyin or lexical or readings(glyph.char)[0]
+            lexical = glyph.pinyin or lexical or character_reading(glyph.char)
             drafts.append(_Draft(glyph.char, glyph.span, Slot(text[at], lexical, lexical[-1], bool(glyph.pinyin))))
     return (drafts[start:end] for start, end in pairwise([*sorted(word_starts), len(drafts)]))
 
 
-def _word_readings(word: str) -> list[str]:
-    found = list(readings(word))
+def _with_neutral_tones(word: str, found: list[str]) -> list[str]:
     for at, char in enumerate(word):
         if char == "一" or (char == "不" and found[at] != "bu5"):  # the dictionary has their sandhi built in
             found[at] = "yi1" if char == "一" else "bu4"
-        elif at and at == len(word) - 1 and word[-2:] in table()["neutral"].split():
+        elif at and (at == 1 or at == len(word) - 1) and word[at - 1 : at + 1] in table()["neutral"].split():
             found[at] = found[at][:-1] + "5"
     return found
 

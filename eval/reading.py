@@ -1,0 +1,88 @@
+"""Scores the reader against a table. The table's header tells what kind it is."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+from unicodedata import normalize
+
+from ttavs import read
+from ttavs.errors import InputError
+from ttavs.files import read_text
+
+Row = Mapping[str, str]
+
+
+def _as_text(text: str) -> str:
+    return text.replace("<", "＜").replace("&", "＆")  # one for one, so that indices hold
+
+
+def _polyphone(row: Row) -> tuple[str, str]:
+    written = row["index"].removesuffix(".0")
+    if not written.isdecimal() or (index := int(written)) >= len(row["sentence"]):
+        raise ValueError(f'the index "{written}" is not a place in the sentence, counting from 0.')
+    if row.get("char", row["sentence"][index]) != row["sentence"][index]:
+        raise ValueError(
+            f'index {index} is at "{row["sentence"][index]}", not "{row["char"]}". Check for stray spaces.'
+        )
+    found = [each.lexical for each in read(_as_text(row["sentence"])).syllables if each.span[0] <= index < each.span[1]]
+    return row["pinyin"].replace("u:", "v"), " ".join(found)
+
+
+def _pinyin(row: Row) -> tuple[str, str]:
+    return row["pinyin"], " ".join(each.pinyin for each in read(_as_text(row["text"])).syllables)
+
+
+def _normalised(row: Row) -> tuple[str, str]:
+    return _without_house_style(row["expected"]), _without_house_style(read(_as_text(row["input"])).spoken)
+
+
+def _without_house_style(text: str) -> str:
+    """Publishers differ on 两 or 二, 幺 or 一, 至 or 到, letter case and punctuation."""
+    return re.sub(r"[\W_]", "", normalize("NFKC", text)).lower().translate(str.maketrans("两幺〇至", "二一零到"))
+
+
+_KINDS: dict[str, tuple[tuple[str, ...], Callable[[Row], tuple[str, str]]]] = {
+    "polyphones": (("sentence", "index", "pinyin"), _polyphone),
+    "pinyin": (("text", "pinyin"), _pinyin),
+    "normalisation": (("input", "expected"), _normalised),
+}
+
+
+def measure_reading(file: Path) -> dict[str, Any]:
+    rows = list(_rows(file))
+    kind = next((kind for kind, (columns, _) in _KINDS.items() if rows and set(columns) <= rows[0][1].keys()), None)
+    if kind is None:
+        headers = "; or ".join(", ".join(columns) for columns, _ in _KINDS.values())
+        raise InputError(f"{file} needs a header and at least one row, with the columns {headers}.")
+    columns, compare = _KINDS[kind]
+    misses = []
+    for line, row in rows:
+        try:
+            wanted, got = compare(row)
+        except ValueError as error:
+            raise InputError(f"{file}, line {line}: {error}") from None
+        if wanted != got:
+            misses.append(f"line {line}: {row[columns[0]]}: wanted {wanted}, read {got}")
+    right = len(rows) - len(misses)
+    return {"kind": kind, "rows": len(rows), "right": right, "accuracy": right / len(rows), "misses": misses}
+
+
+def _rows(file: Path) -> Iterator[tuple[int, Row]]:
+    lines = [(number, line) for number, line in enumerate(read_text(file).split("\n"), 1) if line.strip(" \t,;")]
+    start = next((n for n, (_, line) in enumerate(lines) if re.search("pinyin|expected", line.lower())), 0)
+    separator = max("\t,;", key=lines[start][1].count) if lines else "\t"
+
+    def cells(line: str) -> list[str]:
+        # Tab-separated sets hold bare quotation marks; only a spreadsheet wraps whole cells in them.
+        is_quoted = separator != "\t" or lines[start][1].startswith('"')
+        return next(csv.reader([line], delimiter=separator)) if is_quoted else line.split(separator)
+
+    for number, line in lines[start + 1 :]:
+        header = [name.strip().lower() for name in cells(lines[start][1])]
+        values = [*cells(line), *[""] * len(header)]
+        yield (
+            number,
+            {name: each if name == "sentence" else each.strip() for name, each in zip(header, values, strict=False)},
+        )

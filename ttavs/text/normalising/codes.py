@@ -1,0 +1,59 @@
+"""Rules for numbers that name something, or score a game, and count nothing."""
+
+from ttavs.text.normalising.numerals import digits, number
+from ttavs.text.normalising.patterns import MEASURE, Found, Rules
+
+rule = Rules()
+
+_NO_UNIT = rf"(?![.,][0-9]|[0-9%]| ?(?:[多余个元块万亿人名位条件张年天度分秒米克]|{MEASURE}))"
+_NAMED = (
+    "(?:电话|手机|热线|座机|传真|号码|[尾单编账帐卡工学证码房班次位牌]号|[证密件编代]码"
+    "|邮编|区号|分机|房间|身份证|订单|运单|QQ|ID)[是为]?|拨打?|致电|拨通"
+)
+_PLAYED = "(?:比分|战绩|[胜负败]|战平|击败|不敌|领先|落后|爆冷|打成|战成|改写|扳成|半场|全场).{0,6}"
+
+
+@rule(r"([0-9]{1,3}) ?[-:] ?([0-9]{1,3})(?![0-9:]|.{0,2}[点时])" + _NO_UNIT, after=_PLAYED)
+@rule(
+    r"([0-9]{1,3}) ?[-:] ?([0-9]{1,3})(?= ?(?:的?比分"
+    "|[战获大险完取力绝惜告]?[胜负败平]|击败|不敌|领先|落后|逆转|横扫|淘汰|赢|输))"
+)
+def _score(found: Found) -> str:
+    return f"{number(found[1])}比{number(found[2])}"
+
+
+@rule(
+    r"(?:\+86[- ]?)?(?:1[3-9][0-9][- ]?[0-9]{4}[- ]?[0-9]{4}"
+    r"|\(?0[0-9]{2,3}[-) ] ?[0-9]{3,4}[- ]?[0-9]{4}|[48]00-[0-9]{3,4}-[0-9]{3,4})" + _NO_UNIT
+)
+@rule(r"[0-9]{3,}+(?:[- ][0-9]{2,}+)*" + _NO_UNIT, after=_NAMED)
+@rule(r"(?:11[049]|12[02]|1[02][0-9]{3}|95[0-9]{3})" + _NO_UNIT, after="[打给叫]|报警|急救|火警")
+@rule(r"(?:11[09]|120|123[0-9]{2}|10086)(?=报警|急救|热线|客服|电话|指挥|网站|官网)")
+@rule(r"[0-9]{3,4}(?=室|号?房(?![产价子源租贷])|号?[病客]房|教室|会议室|宿舍|路(?:公交|车)|次(?:列车|航班|火车))")
+@rule(r"[0-9]{3,4}", after="(?:航班|车次|列车|高铁)[是为]? ?[A-Z]{1,2}")
+@rule(r"[0-9]{2,4}(?=次)|[0-9]{3,4}(?=航班|列车)", after="[A-Z]")
+def _called_out(found: Found) -> str:
+    return "加" * found[0].startswith("+") + digits(found[0], one="幺")
+
+
+@rule(r"(?:[0-9]{1,3}\.){3}[0-9]{1,3}(?![0-9])")
+@rule(r"[0-9]{3,}+(?:-[0-9]{3,}+){2,}")
+@rule(r"[0-9]{3,}+(?<!00)" + _NO_UNIT, after="(?:[A-WYZa-wyz]|(?<![0-9])[Xx])-?|波音|空客|歼-?")
+@rule(r"(?:985|211)(?=高校|大学|院校|工程|[和、/]211)|996(?=工作|加班)|618(?=大促|购物|活动)")
+def _digit_by_digit(found: Found) -> str:
+    return digits(found[0])
+
+
+@rule(r"(?![12][0-9]{3}\.[01]?[0-9]\.)[0-9]+(?:\.[0-9]+){2,}")
+def _version(found: Found) -> str:
+    return "点".join(map(number, found[0].split(".")))
+
+
+@rule("2(?=[BCOP](?![A-Za-z0-9]))", after="(?<![A-Za-z])[BCOP]")
+def _two_for_to(found: Found) -> str:
+    return " to "
+
+
+@rule(r"(?:N[Oo]\. ?|#)([0-9]+)")
+def _rank(found: Found) -> str:
+    return "第" + number(found[1])
