@@ -49,7 +49,6 @@ class Pose:
     curve: Curve
     replaces: frozenset[str] = frozenset()  # FAPs that it takes over; it adds to the others
     parts: tuple[tuple[str, float], ...] = ()  # an expression's names and intensities
-    voice: tuple[float, float, float] = (1.0, 1.0, 1.0)  # rate, pitch and volume that suit it
 
 
 @dataclass(frozen=True, slots=True)

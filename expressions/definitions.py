@@ -12,8 +12,7 @@ from expressions.units import recipe_faps, weighted_names
 
 VERSION = 1
 _CURVE_RANGES = {"onset": (0.02, 10.0), "hold": (0.0, 60.0), "release": (0.02, 10.0), "sustain": (0.0, 1.0)}
-_KEYS = ("description", "synonyms", "base", "au", "faps", "ease", "voice", *_CURVE_RANGES)
-_VOICE_KEYS = ("rate", "pitch", "volume")
+_KEYS = ("description", "synonyms", "base", "au", "faps", "ease", *_CURVE_RANGES)
 _NAME = re.compile(r"[\w-]+")
 # Four times a FAPU's distance, or a right angle: a larger value can only be a slip.
 _LARGEST_MOVE_FAPU, _LARGEST_TURN_AU = 4096, 157_000
@@ -26,7 +25,6 @@ class Definition:
     synonyms: tuple[str, ...]
     faps: Faps
     curve: Curve
-    voice: tuple[float, float, float]
 
 
 @cache
@@ -73,12 +71,8 @@ def _definition(name: str, entry: Any, known: Mapping[str, Definition]) -> Defin
     if ease not in EASES:
         raise unknown("ease", str(ease), EASES)
     seconds = {key: _number(key, entry[key], *limits) for key, limits in _CURVE_RANGES.items() if key in entry}
-    voice = _table(entry, "voice")
-    for key in voice.keys() - set(_VOICE_KEYS):
-        raise unknown("voice setting", key, _VOICE_KEYS)
-    rate, pitch, volume = (_number(key, voice.get(key, 1.0), 0.5, 2.0) for key in _VOICE_KEYS)
     lowered = tuple(word.lower() for word in synonyms)
-    return Definition(name, lowered, mix(parts), Curve(ease=ease, **seconds), (rate, pitch, volume))
+    return Definition(name, lowered, mix(parts), Curve(ease=ease, **seconds))
 
 
 def _faps(written: Mapping[str, Any]) -> Faps:

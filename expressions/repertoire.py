@@ -77,13 +77,11 @@ class Repertoire:
         # A mixture never comes to more than one whole expression.
         scale = intensity / max(1.0, sum(amount for _, amount in parts))
         parts = [(each, amount * scale) for each, amount in parts]
-        rate, pitch, volume = (1 + sum(amount * (each.voice[i] - 1) for each, amount in parts) for i in range(3))
         return Pose(
             Layer.EXPRESSION,
             tuple(mix((each.faps, amount) for each, amount in parts).items()),
             max(parts, key=lambda part: part[1])[0].curve,
             parts=tuple((each.name, round(amount, 6)) for each, amount in parts),
-            voice=(rate, pitch, volume),
         )
 
 

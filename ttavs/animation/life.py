@@ -107,15 +107,11 @@ def accents(
         yield TimedAct(_raised_brows(28 * vigour, 0.0), max(start, stressed[0].start - 0.12), stressed[0].end + 0.05)
 
 
-def sway(seed: int, times: Array, loop: float | None = None) -> Array:
-    """A slow drift of the head as `(frames, 3)`. It starts upright, or repeats every `loop` seconds."""
+def sway(seed: int, times: Array) -> Array:
+    """A slow drift of the head as `(frames, 3)`. It starts upright."""
     rng = np.random.default_rng([seed, 0])
     hertz, phase = rng.uniform(*_SWAY_HZ, (3, 4)), rng.uniform(0, 2 * np.pi, (3, 4))
-    if loop is not None:
-        hertz = np.round(hertz * loop) / loop
     waves = np.sin(2 * np.pi * hertz * times[:, None, None] + phase)
-    if loop is not None:
-        return np.asarray((waves - np.sin(phase)).sum(axis=2) * _SWAY_AU * 0.7)
     return np.asarray(waves.sum(axis=2) * _SWAY_AU * smoothstep(times / _SWAY_FADE)[:, None])
 
 

@@ -74,7 +74,6 @@ class Phrase:
     words: tuple[Word, ...] = ()
     pause: float = 0.0  # seconds of silence wanted after the last syllable
     ending: Literal["", ",", ".", "?", "!"] = ""  # the kind of punctuation that closed it
-    text: str = ""  # as written, with punctuation and emoji but without tags
     voice: str | None = None  # the name that a <voice> tag asked for
     cues: tuple[Cue, ...] = ()
     warnings: tuple[str, ...] = ()

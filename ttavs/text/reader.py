@@ -88,25 +88,22 @@ def _phrases_of(clause: Clause, lexicon: Lexicon | None) -> Iterator[Phrase]:
         Cue(anchor.what, anchor.edge, bisect_left(worded.first_cells, at), anchor.span) for at, anchor in clause.anchors
     ]
     voice = clause.cells[worded.first_cells[0]].voice if worded.words else None
-    words, done, cell = worded.words, 0, 0
+    words, done = worded.words, 0
     while (cut := _best_cut(words)) is not None:
         count = sum(len(word.syllables) for word in words[:cut])
         later = [cue.at > done + count or (cue.at == done + count and cue.edge != "close") for cue in cues]
         mine = later.index(True) if True in later else len(cues)
-        next_cell = worded.first_cells[done + count]
         yield Phrase(
             tuple(words[:cut]),
-            text=clause.text[cell:next_cell],
             voice=voice,
             cues=tuple(replace(cue, at=cue.at - done) for cue in cues[:mine]),
             end=words[cut - 1].span[1],
         )
-        words, cues, done, cell = words[cut:], cues[mine:], done + count, next_cell
+        words, cues, done = words[cut:], cues[mine:], done + count
     yield Phrase(
         tuple(words),
         clause.pause.seconds,
         clause.ending,
-        clause.text[cell:],
         voice,
         tuple(replace(cue, at=cue.at - done) for cue in cues),
         (*clause.notices, *worded.warnings),
