@@ -43,6 +43,10 @@ class Clause:
     def text(self) -> str:
         return "".join(cell.char for cell in self.cells)
 
+    def inside_spelled(self) -> set[int]:
+        """The places between two cells of one `Spelled`, where no word may end."""
+        return {at + n for at, each in self.spelled.items() for n in range(1, len(each.cells))}
+
     def split(self, at: int) -> "Clause":
         """Keeps the cells before `at`, and returns the rest as a new clause."""
         moves = [index > at or (index == at and anchor.edge != "close") for index, anchor in self.anchors]
@@ -127,7 +131,7 @@ class Clauses:
         text = self._clause.text
         if _TOKEN.match(text[-1]) and len(text) < _LONGEST_TOKEN:
             return  # let a number or address finish
-        inside = {at + n for at, each in self._clause.spelled.items() for n in range(1, len(each.cells))}
+        inside = self._clause.inside_spelled()
         safe = [
             end
             for end in word_ends(text)

@@ -33,7 +33,7 @@ def put_into_words(clause: Clause, lexicon: Lexicon | None) -> Worded:
     cuts = {at + side for at, each in clause.spelled.items() for side in (0, len(each.cells))}
     cuts |= {at for at, _ in clause.anchors}
     cuts |= {at for at in range(1, len(cells)) if cells[at].prosody != cells[at - 1].prosody}
-    inside = {at + n for at, each in clause.spelled.items() for n in range(1, len(each.cells))}
+    inside = clause.inside_spelled()
 
     merged: list[Word] = []
     for word in pronounce(glyphs, cuts):

@@ -19,6 +19,11 @@ def table(name: str = "readings") -> dict[str, Any]:
 
 
 @cache
+def word_list(name: str) -> tuple[str, ...]:
+    return tuple(table()[name].split())
+
+
+@cache
 def _segmenter() -> Any:
     with warnings.catch_warnings():  # it has old-style escapes, and imports pkg_resources
         warnings.simplefilter("ignore")

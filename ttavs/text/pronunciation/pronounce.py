@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from ttavs.events import Span
 from ttavs.text.phrase import Boundary, Syllable, Word
 from ttavs.text.pronunciation import latin
-from ttavs.text.pronunciation.dictionary import character_reading, simplified, table, word_ends
+from ttavs.text.pronunciation.dictionary import character_reading, simplified, word_ends, word_list
 from ttavs.text.pronunciation.pinyin import parts
 from ttavs.text.pronunciation.polyphones import choose_readings
 from ttavs.text.pronunciation.sandhi import Slot, change_tones
@@ -100,7 +100,7 @@ def _with_neutral_tones(word: str, found: list[str]) -> list[str]:
     for at, char in enumerate(word):
         if char == "一" or (char == "不" and found[at] != "bu5"):  # the dictionary has their sandhi built in
             found[at] = "yi1" if char == "一" else "bu4"
-        elif at and (at == 1 or at == len(word) - 1) and word[at - 1 : at + 1] in table()["neutral"].split():
+        elif at and (at == 1 or at == len(word) - 1) and word[at - 1 : at + 1] in word_list("neutral"):
             found[at] = found[at][:-1] + "5"
     return found
 
@@ -109,7 +109,7 @@ def _is_erhua(text: str, host: Slot) -> bool:
     """Whether the 儿 that ends `text` only colours the syllable before it."""
     return (
         text.endswith("儿")
-        and not text.endswith(tuple(table()["full_er"].split()))
+        and not text.endswith(word_list("full_er"))
         and host.lexical[-2] != "r"
         and not host.is_fixed
     )
