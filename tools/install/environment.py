@@ -34,7 +34,7 @@ def provide(parts: set[str]) -> None:
         for part in sorted(parts - _installed()):
             print(f"Installing the part `{part}`, once.", file=sys.stderr)
             try:
-                _install_wheels(part)
+                _install_part(part)
             except SetupError as error:
                 print(f"warning: {error} The command goes on without `{part}`.", file=sys.stderr)
             else:
@@ -105,9 +105,8 @@ def _make() -> None:
         shutil.rmtree(old) if old.is_dir() and not old.is_symlink() else old.unlink()
     if not system.succeeds(make_venv) and not (system.apt_install(["python3-venv"]) and system.succeeds(make_venv)):
         raise SetupError("Python could not make an environment. On Debian or Ubuntu: apt-get install python3-venv.")
-    _install_wheels(BASE)
-    sources = [pin.requirement for pin in read_pins() if name_of(pin.requirement) in WITHOUT_WHEELS]
-    _pip_install("the project", "--no-build-isolation", *sources, "--editable", str(ROOT))
+    _install_part(BASE)
+    _pip_install("the project", "--no-build-isolation", "--editable", str(ROOT))
     # The link to the clone is written in UTF-8, which Python 3.11 on Windows misreads. A relative one is ASCII.
     for link in VENV.glob("Lib/site-packages/*ttavs.pth" if sys.platform == "win32" else "lib/*/*/*ttavs.pth"):
         link.write_text(os.path.relpath(ROOT, link.parent), encoding="ascii")
@@ -115,12 +114,14 @@ def _make() -> None:
     _record(BASE)  # last, so that an interrupted set-up starts again
 
 
-def _install_wheels(part: str) -> None:
+def _install_part(part: str) -> None:
     wanted = [pin.requirement for pin in read_pins() if part in pin.parts]
     listing = VENV / "installing.txt"  # they would not all fit on a command line on Windows
     listing.write_text("\n".join(each for each in wanted if name_of(each) not in WITHOUT_WHEELS), encoding="utf-8")
     _pip_install(f"the part `{part}`", "--only-binary=:all:", "--requirement", str(listing))
     listing.unlink()
+    if sources := [each for each in wanted if name_of(each) in WITHOUT_WHEELS]:
+        _pip_install(f"the part `{part}`", "--no-build-isolation", *sources)
 
 
 def _pip_install(what: str, *arguments: str) -> None:

@@ -23,6 +23,7 @@ def parts_for(command: list[str]) -> set[str]:
         BASE: True,
         "desktop": opens_window(command),
         "kokoro": arguments[0] in _WITH_ANY_VOICE or any("kokoro" in each for each in arguments),
+        "rtc": arguments[0] == "serve",
         "cluster": any(each.startswith("--scheduler") for each in arguments),
     }
     return {part for part, needed in is_needed.items() if needed}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 ROOT = Path(__file__).parents[2]
 PINS, PROJECT = ROOT / "requirements.txt", ROOT / "pyproject.toml"
 BASE = "base"  # the project's own dependencies, and the group `build`, which installs the project
-WITHOUT_WHEELS = ("jieba",)  # pure Python, so building it needs no compiler
+WITHOUT_WHEELS = ("jieba", "docopt")  # pure Python, so building them needs no compiler
 PYTHONS = ("3.11", "3.12", "3.13", "3.14")  # LiteRT has no build for a later one
 
 

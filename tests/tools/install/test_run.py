@@ -97,6 +97,7 @@ def test_each_part_is_installed_once_by_the_first_command_that_needs_it(clone):
         ("ttavs play a.fap", "desktop"),
         ("ttavs say 你好 --voice=kokoro:zm_yunxi -oa.wav", "kokoro"),
         ("ttavs demo", "desktop kokoro"),
+        ("ttavs serve", "kokoro rtc"),
         ("ttavs batch a.csv -o out --scheduler tcp://127.0.0.1:8786", "cluster kokoro"),
         ("ttavs-eval measure intelligibility", "eval kokoro"),
         ("ruff check .", "dev"),
