@@ -135,6 +135,7 @@ class PictureOptions(OptionGroup):
         None, "A colour such as white or #00b140, transparent, or a picture.", names_file=True, metavar="COLOUR|FILE"
     )
     captions: bool = _option(False, "Gives an MP4 a caption track.")
+    quality: Literal["best", "live"] = _option("best", "How pictures are drawn and encoded; live is quicker.")
 
 
 # Those that bear on a whole text, and so on `say`, a batch and a study.

@@ -61,6 +61,10 @@ class Renderer:
                 yield self._finish(*begun.popleft())
         yield from (self._finish(*each) for each in begun)
 
+    def close(self) -> None:
+        """Frees its textures and buffers, once the frames that were begun are drawn. It cannot draw afterwards."""
+        on_gl_thread(self._tear_down).result()
+
     def _begin(self, faps: NDArray[np.floating]) -> tuple[Future[bytes], Box]:
         """A face that has not moved is not drawn again."""
         if self._last is None or not np.array_equal(faps, self._last[0]):
@@ -103,6 +107,11 @@ class Renderer:
         self._scene.aim(width / height, VIEW_TURNS_DEGREES[self._look.view])
         self._scene.sample_for(height)
         self._buffers: dict[tuple[int, ...], gloo.FrameBuffer] = {}
+
+    def _tear_down(self) -> None:
+        for name in ("_scene", "_buffers", "_last", "_rest"):
+            vars(self).pop(name, None)
+        canvas().context.flush_commands()  # gloo only queues the deletion of what is dropped
 
     def _draw(self, posed: "Posed", box: Box) -> bytes:
         from vispy import gloo
