@@ -160,10 +160,10 @@ class Synthesizer:
 
     def begin_following(self, *, sample_rate: int) -> Follower[Speech]:
         """The same for sound with no text, which is pushed in as `follow` takes it."""
-        return Follower(self._repertoire, self._options, self._blank_recording(sample_rate))
+        return Follower(self._repertoire, self._options, self._blank_recording(checked_rate(sample_rate)))
 
     def _blank_recording(self, sample_rate: int) -> Speech:
-        return replace(self._blank, voice=RECORDING, sample_rate=checked_rate(sample_rate))
+        return replace(self._blank, voice=RECORDING, sample_rate=sample_rate)
 
     def _acted(self, text: str, audio: File, timings: File | None, max_seconds: float | None) -> Iterator[Speech]:
         from ttavs.inputs.recording import LONGEST_RECORDING, read_recording, recording_blocks
@@ -184,7 +184,7 @@ class Synthesizer:
 
     def _followed(self, blocks: Iterator[tuple[Samples, int]], tags: str) -> Iterator[Speech]:
         first, rate = next(blocks)
-        follower = Follower(self._repertoire, self._options, self._blank_recording(rate), tags)
+        follower = Follower(self._repertoire, self._options, self._blank_recording(checked_rate(rate)), tags)
         for block in chain([first], (block for block, _ in blocks)):
             yield from follower.feed(block)
         yield from follower.finish()
