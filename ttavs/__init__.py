@@ -13,20 +13,26 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ssml_ext import MarkupError
     from ttavs.errors import InputError, LimitError, MachineError
+    from ttavs.live.frame import Frame
+    from ttavs.live.presenter import Presenter
+    from ttavs.live.turn import Turn
     from ttavs.speech import Speech, load
     from ttavs.synthesizer import Synthesizer
     from ttavs.text import Reading, Syllable, read
 
 __version__ = "0.1.0"
 __all__ = [
+    "Frame",
     "InputError",
     "LimitError",
     "MachineError",
     "MarkupError",
+    "Presenter",
     "Reading",
     "Speech",
     "Syllable",
     "Synthesizer",
+    "Turn",
     "load",
     "read",
 ]
@@ -38,6 +44,9 @@ _HOMES = {
     "MarkupError": "ssml_ext",
     **dict.fromkeys(("Speech", "load"), "ttavs.speech"),
     "Synthesizer": "ttavs.synthesizer",
+    "Frame": "ttavs.live.frame",
+    "Presenter": "ttavs.live.presenter",
+    "Turn": "ttavs.live.turn",
 }
 
 

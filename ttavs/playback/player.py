@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QSlid
 
 from expressions import Repertoire
 from ttavs.animation import wait
-from ttavs.datatypes.arrays import Array, smoothstep
+from ttavs.animation.easing import Easing
+from ttavs.datatypes.arrays import Array
 from ttavs.datatypes.events import WordEvent
 from ttavs.inputs.expressions import expression_pose
 from ttavs.options import SpeechOptions
@@ -27,8 +28,6 @@ from ttavs.render.look import VIEW_TURNS_DEGREES, Look
 _MADE_AHEAD_S = 120
 _IDLE_FRAMES, _IDLE_FPS = 600, 30
 _SPEEDS = (1.0, 0.5, 0.25)
-# How long the face takes to go over to speech, which is within its lead-in, and back to waiting.
-_INTO_SPEECH_S, _INTO_IDLE_S = 0.09, 0.35
 _SHORTEST_FRAME_S = 1 / 60
 # In software a frame can take longer than the screen does. A waiting face then leaves this share of time to others.
 _IDLE_REST = 0.6
@@ -53,8 +52,7 @@ class Player(QWidget):
         self._idle = wait(
             expression_pose("neutral", 1, Repertoire()), np.arange(_IDLE_FRAMES) / _IDLE_FPS, SpeechOptions()
         )
-        self._source: object = None
-        self._left, self._left_at, self._drawn_at = self.view.faps, 0.0, monotonic()
+        self._easing, self._drawn_at = Easing(), monotonic()
         self._lay_out()
         self._next_frame = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._next_frame.timeout.connect(self._ask_for_frame)
@@ -163,16 +161,12 @@ class Player(QWidget):
         now, track = monotonic(), self.sound.track
         self._drawn_at = now
         self.shown_time = self.sound.position(ahead) if self._is_loaded and track.chunks else None
-        source = track if self.shown_time is not None else self._idle if self.pose is None else "pose"
-        if source is not self._source:
-            self._source, self._left, self._left_at = source, self.view.faps, now
-        age, self.view.is_hurried = now - self._left_at, self.sound.is_playing
+        self.view.is_hurried = self.sound.is_playing
         if self.shown_time is not None:
-            wanted = track.faps_at(self.shown_time)
-        else:
-            wanted = self._idle[int(age * _IDLE_FPS) % _IDLE_FRAMES] if self.pose is None else self.pose
-        share = smoothstep((age + ahead) / (_INTO_SPEECH_S if source is track else _INTO_IDLE_S))
-        return np.asarray(self._left + share * (wanted - self._left))
+            return self._easing.face(track.faps_at(self.shown_time), now + ahead, track, is_speech=True)
+        if self.pose is not None:
+            return self._easing.face(self.pose, now + ahead, "pose", is_speech=False)
+        return self._easing.face(self._idle[int(now * _IDLE_FPS) % _IDLE_FRAMES], now + ahead, "idle", is_speech=False)
 
     def _after_frame(self) -> None:
         took = monotonic() - self._drawn_at
