@@ -16,6 +16,7 @@ from ttavs.datatypes.arrays import Samples
 from ttavs.inputs.recording import resampled
 from ttavs.voices.remote.decoding import TOO_LONG, decoded
 from ttavs.voices.remote.failures import BadAnswer, RemoteVoiceError
+from ttavs.voices.remote.requests import body_up_to, headers_for, new_client, status_of
 from ttavs.voices.remote.server import Server
 
 _PAUSES_S = (0.25, 1.0)  # before the second attempt, and the third
@@ -52,14 +53,7 @@ def send(request: Request) -> Future[Answer]:
 
 @cache
 def connections() -> tuple[asyncio.AbstractEventLoop, httpx.AsyncClient]:
-    """The key goes to the named host alone: not through a proxy, and not after a redirect."""
-    client = httpx.AsyncClient(
-        verify=httpx.create_ssl_context(),
-        trust_env=False,
-        follow_redirects=False,
-        timeout=None,
-        limits=httpx.Limits(max_connections=None, max_keepalive_connections=16),
-    )
+    client = new_client()
     loop = asyncio.new_event_loop()
     Thread(target=loop.run_forever, name="ttavs-remote-voice", daemon=True).start()
     return loop, client
@@ -99,25 +93,18 @@ async def _post(client: httpx.AsyncClient, request: Request) -> tuple[bytes, htt
         "speed": request.speed,
         "response_format": server.format,
     }
-    # Compressed bytes could swell past any limit.
-    headers = {"Accept-Encoding": "identity"} | ({"Authorization": f"Bearer {server.key}"} if server.key else {})
-    async with client.stream("POST", server.url, json=order, headers=headers) as response:
-        body = bytearray()
+    async with client.stream("POST", server.url, json=order, headers=headers_for(server.key)) as response:
         most = request.longest_s * _MOST_BYTES_PER_S if response.is_success else _MOST_ERROR_BYTES
-        async for piece in response.aiter_raw():
-            body += piece
-            if len(body) > most:
-                break
+        body = await body_up_to(response, most)
     if not response.is_success:
         raise _refusal(response, body.decode(errors="replace"))
     if len(body) > most:
         raise BadAnswer(TOO_LONG, may_pass=False)
-    return bytes(body), response.headers
+    return body, response.headers
 
 
 def _refusal(response: httpx.Response, body: str) -> BadAnswer:
-    status = response.status_code
-    named = f"{status} {httpx.codes.get_reason_phrase(status)}".strip()
+    status, named = response.status_code, status_of(response)
     if status in (401, 403):  # their bodies often repeat a part of the key
         return BadAnswer(f"refused access ({named})", quote="Check TTAVS_OPENAI_KEY.", may_pass=False)
     if response.is_redirect:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from math import nan
 from urllib.parse import urlsplit
 
-from ttavs.errors import MachineError
+from ttavs.errors import InputError, MachineError
+from ttavs.voices.remote.address import checked_key, route_at
 
 _ROUTE = "/audio/speech"
 _FORMATS = ("wav", "pcm", "mp3", "flac", "opus", "aac")
-_EXAMPLE = "such as http://127.0.0.1:8880/v1"
+_EXAMPLE = "http://127.0.0.1:8880/v1"
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,13 +40,10 @@ def listed_names() -> list[str]:
 
 
 def named_server() -> Server:
-    if not re.fullmatch(r"[!-~]*", key := _setting("KEY")):
-        raise MachineError("TTAVS_OPENAI_KEY may hold only ASCII letters, digits and punctuation.")
     if (format := _setting("FORMAT").lower() or _FORMATS[0]) not in _FORMATS:
         raise MachineError(f"TTAVS_OPENAI_FORMAT is one of: {', '.join(_FORMATS)}.")
     return Server(
-        _route_at(_setting("URL")),
-        key,
+        *_url_and_key(),
         _setting("MODEL") or "tts-1",
         format,
         round(_number("PCM_RATE", 24_000, 8000, 96_000)),
@@ -54,24 +52,18 @@ def named_server() -> Server:
     )
 
 
-def _route_at(address: str) -> str:
-    """The address is a bare host, a base such as OpenAI's clients take, or the route itself."""
-    if not address:
+def _url_and_key() -> tuple[str, str]:
+    if not is_server_named():
         raise MachineError(
-            f"A voice openai:NAME needs a speech server. Set TTAVS_OPENAI_URL to its address, {_EXAMPLE}, "
+            f"A voice openai:NAME needs a speech server. Set TTAVS_OPENAI_URL to its address, such as {_EXAMPLE}, "
             "and TTAVS_OPENAI_KEY if it wants a key. See docs/remote-voices.md."
         )
+    key_setting = "TTAVS_OPENAI_KEY"
     try:
-        parts = urlsplit(address)
-        is_sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        is_sound = False
-    if not is_sound or " " in address or not address.isprintable():
-        raise MachineError(f"TTAVS_OPENAI_URL is not an address {_EXAMPLE}.")
-    if "@" in parts.netloc:
-        raise MachineError("TTAVS_OPENAI_URL may not hold a user or a password. Put the key in TTAVS_OPENAI_KEY.")
-    base = parts.path.rstrip("/") or "/v1"
-    return parts._replace(path=base.removesuffix(_ROUTE) + _ROUTE).geturl()
+        url = route_at(_setting("URL"), _ROUTE, setting="TTAVS_OPENAI_URL", key_setting=key_setting, example=_EXAMPLE)
+        return url, checked_key(_setting("KEY"), key_setting)
+    except InputError as error:  # the environment is the machine's, and no fault of whoever asks for the voice
+        raise MachineError(str(error)) from None
 
 
 def _number(name: str, usual: float, least: float, most: float) -> float:
