@@ -32,7 +32,7 @@ def serve(
     max_upload_bytes: Annotated[int, typer.Option(min=1, help="Of a recording.")] = _USUAL.max_upload_bytes,
     max_streams: Annotated[int, typer.Option(min=1, help="Utterances under way on sockets.")] = _USUAL.max_streams,
     max_jobs: Annotated[int, typer.Option(min=1, help="HTTP syntheses, running or waiting.")] = _USUAL.max_jobs,
-    max_remote: Annotated[int, typer.Option(min=1, help="Syntheses that use openai: voices.")] = _USUAL.max_remote,
+    max_remote: Annotated[int, typer.Option(min=1, help="Requests to --llm or openai: voices.")] = _USUAL.max_remote,
     max_sockets: Annotated[int, typer.Option(min=1, help="Open sockets.")] = _USUAL.max_sockets,
     idle_timeout: Annotated[float, typer.Option(min=0.1, help="Seconds until an idle socket closes.")] = _USUAL.idle_s,
     stall_timeout: Annotated[
@@ -40,6 +40,16 @@ def serve(
     ] = _USUAL.stall_s,
     grace: Annotated[float, typer.Option(min=0, help="Seconds that a shutdown waits for work.")] = _USUAL.grace_s,
     log_text: Annotated[bool, typer.Option("--log-text", help="Write users' text to the log.")] = False,
+    llm: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="A model server with OpenAI's chat route. The demo then has a chat box."),
+    ] = None,
+    llm_key: Annotated[str | None, typer.Option(envvar="TTAVS_LLM_KEY", help="The model server's key.")] = None,
+    llm_model: Annotated[str | None, typer.Option(help="By default, the first that the model server lists.")] = None,
+    llm_prompt: Annotated[Path | None, typer.Option(help="A text file that replaces the system prompt.")] = None,
+    llm_timeout: Annotated[
+        float, typer.Option(min=0.1, max=3600, help="Seconds for which the model may write nothing.")
+    ] = _USUAL.llm_timeout_s,
 ) -> None:
     """Run the service and its web demo."""
     from ttavs.service import app
@@ -49,8 +59,11 @@ def serve(
     for origin in origins:
         if not re.fullmatch(r"\*|null|[a-z][a-z+-]*://[^/\s]+", origin):
             raise InputError(f'An origin is a scheme and a host, such as https://example.com, not "{origin}".')
+    if llm is None and (llm_model or llm_prompt):
+        raise InputError("--llm-model and --llm-prompt need --llm, the address of the model server.")
     if not api_key and not is_loopback(host):
-        warn(["Anyone who can reach this machine can use the service. --api-key guards it."])
+        exposed = "the service and your language model" if llm else "the service"
+        warn([f"Anyone who can reach this machine can use {exposed}. --api-key guards it."])
     settings = Settings(
         host=host,
         port=port,
@@ -73,5 +86,10 @@ def serve(
         stall_s=stall_timeout,
         grace_s=grace,
         log_text=log_text,
+        llm=llm,
+        llm_key=llm_key,
+        llm_model=llm_model,
+        llm_prompt=str(llm_prompt) if llm_prompt else None,
+        llm_timeout_s=llm_timeout,
     )
     app.serve(settings)

@@ -28,6 +28,7 @@ from ttavs.runtime.cores import usable_cores
 from ttavs.service import catalogue, conversation, metrics, openai, pages, synthesis, tokens
 from ttavs.service.access import AccessControl
 from ttavs.service.address import address_if_free
+from ttavs.service.chat import route as chat
 from ttavs.service.header_timeout import HeaderTimeoutProtocol
 from ttavs.service.refusals import Refusal, refuse
 from ttavs.service.schemas import FAILURES, Options
@@ -57,6 +58,8 @@ def create_app(settings: Settings) -> FastAPI:
     documented_key = [Security(HTTPBearer(auto_error=False))] if settings.api_key else []  # `AccessControl` checks it
     for module in (synthesis, openai, catalogue, tokens):
         app.include_router(module.router, responses=FAILURES, dependencies=documented_key)
+    if settings.llm:
+        app.include_router(chat.router, responses=FAILURES, dependencies=documented_key)
     app.include_router(conversation.router)
     app.include_router(pages.router)
     app.mount("/demo", StaticFiles(directory=pages.DEMO))

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from fastapi import APIRouter
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, Response
 
 from ttavs.head import DEFAULT_HEAD, drive
 from ttavs.head.model import SHADERS
@@ -15,7 +15,9 @@ from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.options import StreamingOptions
 from ttavs.render import creases, rig
 from ttavs.render.look import BACKGROUND, VIEW_TURNS_DEGREES
+from ttavs.service.chat.route import MOST_CHARACTERS, MOST_MESSAGES
 from ttavs.service.schemas import REQUEST_OPTIONS
+from ttavs.service.state import ItsState
 
 router = APIRouter(include_in_schema=False)
 
@@ -27,8 +29,12 @@ _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'"
 
 
 @router.get("/")
-async def demo() -> Response:
-    return FileResponse(DEMO / "index.html", headers={"Content-Security-Policy": _POLICY})
+def demo(state: ItsState) -> Response:
+    page = (DEMO / "index.html").read_text(encoding="utf-8")
+    if state.language_model:
+        box = (DEMO / "chat.html").read_text(encoding="utf-8")
+        page = page.replace("<!-- chat.html -->", box.format(messages=MOST_MESSAGES, characters=MOST_CHARACTERS))
+    return HTMLResponse(page, headers={"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"})
 
 
 @router.get("/samples.json")

@@ -1,6 +1,6 @@
 """What the operator decides."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ttavs.options import SpeechOptions
 
@@ -27,12 +27,17 @@ class Settings:
     max_upload_bytes: int = 50_000_000  # also of sound that waits on a socket
     max_streams: int = 32  # utterances being worked on over sockets; one that waits for text is not
     max_jobs: int = 16  # HTTP syntheses, running or waiting
-    max_remote: int = 64  # streams and jobs that use a speech server, and so count as neither
+    max_remote: int = 64  # streams and jobs that use a speech or model server, and so count as neither
     max_sockets: int = 256
     idle_s: float = 300  # a socket with nothing to do is closed after this long
     stall_s: float = 30  # as is a client that sends or takes nothing for this long when it should
     grace_s: float = 60  # how long a shutdown waits for work in flight
     log_text: bool = False
+    llm: str | None = field(default=None, repr=False)  # the address of a model server, for the demo's chat
+    llm_key: str | None = field(default=None, repr=False)
+    llm_model: str | None = None  # by default, the first that the server lists
+    llm_prompt: str | None = None  # a file with the system prompt
+    llm_timeout_s: float = 120  # for which the model may write nothing; a local server first has to load it
 
     @property
     def max_body_bytes(self) -> int:

@@ -20,6 +20,7 @@ from ttavs.options import SpeechOptions
 from ttavs.pipeline.utterance import Utterance
 from ttavs.runtime.cores import usable_cores
 from ttavs.service import metrics
+from ttavs.service.chat.model import LanguageModel
 from ttavs.service.refusals import Refusal
 from ttavs.service.scheduler import BEFORE_PAUSE, Scheduler
 from ttavs.service.schemas import Options
@@ -50,6 +51,7 @@ class ServiceState:
                 raise InputError(f'Two heads are named "{path.stem}". Rename {path}.')
             load_head(path)
             self.heads[path.stem] = path.resolve()
+        self.language_model = None if settings.llm is None else LanguageModel(settings)
         self.drawing = asyncio.Lock()  # one video at a time
         self._streams = asyncio.Semaphore(settings.max_streams)
         self.is_closing = False
@@ -75,6 +77,8 @@ class ServiceState:
         await self.scheduler.run(listen)
         if remote.is_server_named():
             await self.scheduler.run(remote.warm_up)
+        if self.language_model:
+            await self.language_model.check()
         self._usual_voice = self.settings.voice
 
     def check_open(self) -> None:
@@ -111,14 +115,14 @@ class ServiceState:
 
     @contextmanager
     def _leaving_if_remote(self, place: ExitStack, *, may_refuse: bool) -> Iterator[None]:
-        """Work that waits for a speech server changes its place for a remote one, so it never crowds out the rest."""
+        """Work that waits for another server changes its place for a remote one, so it never crowds out the rest."""
         has_left = False
 
         def leave() -> None:
             nonlocal has_left
             if not has_left:
                 if may_refuse and self.in_use["remote"] >= self.settings.max_remote:
-                    raise _overloaded("requests for remote voices")
+                    raise _overloaded("requests for remote voices and models")
                 place.close()
                 place.enter_context(self.counted("remote"))
                 has_left = True

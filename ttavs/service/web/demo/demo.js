@@ -3,15 +3,14 @@
 /** @import { AvatarElement } from "../player/element.js" */
 /** @import { Chunk, Failure } from "../player/messages.js" */
 import "../ttavs-avatar.js";
+import { Chat } from "./chat.js";
 import { Editor } from "./editor.js";
+import { $, isComposing, make } from "./elements.js";
 import { onFileDropped } from "./file_drop.js";
 import { Follower } from "./follower.js";
-import { DOWNLOADS, FACES, PROBLEMS, WORDS } from "./words.js";
-
-/** @param {string} id */
-const $ = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-/** @type {<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, properties?: Partial<HTMLElementTagNameMap[Tag]>) => HTMLElementTagNameMap[Tag]} */
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+import { explain, label, say, switchLanguage, translate } from "./language.js";
+import { addSyllables, showSyllable } from "./syllables.js";
+import { DOWNLOADS, FACES, WORDS } from "./words.js";
 
 const avatar = /** @type {AvatarElement} */ ($("avatar"));
 const headMenu = /** @type {HTMLSelectElement} */ ($("heads"));
@@ -20,18 +19,10 @@ const editor = new Editor(/** @type {HTMLTextAreaElement} */ ($("text")), $("mir
 const fileField = /** @type {HTMLInputElement} */ ($("file"));
 const follower = new Follower(avatar, { onChange: showFollowing, onProblem: (code) => showProblem({ code, message: code }) });
 const options = [...$("transport").querySelectorAll("input")].map((box) => ({ box, name: box.dataset.option ?? "" }));
-const labels = new Map([...document.querySelectorAll("[data-say]")].map((each) => [each, WORDS[each.getAttribute("data-say") ?? ""]]));
-let language = navigator.language.startsWith("zh") ? 0 : 1;
+const chat = $("chat") && new Chat(avatar, { authorization, onBegin: makeWayForChat, onEnd: applyOptions, onProblem: askForKeyIfNeeded });
 /** @type {HTMLButtonElement[]} The moves that mean nothing without a text. */
 let textOnlyMoves = [];
 let spokenText = ""; // spans belong to this, so they are shown only while the editor still holds it
-
-function translate() {
-  document.documentElement.lang = ["zh-CN", "en"][language];
-  for (const [element, words] of labels) element.textContent = words[language];
-  Object.assign($("language"), { textContent: WORDS.language[language], lang: ["en", "zh-CN"][language] });
-  for (const id of ["avatar", "text", "syllables", "heads"]) $(id).ariaLabel = WORDS[id][language];
-}
 
 /**
  * A row of buttons that takes one Tab stop, with the arrow keys inside it.
@@ -39,11 +30,7 @@ function translate() {
  * @param {[string[], () => void][]} entries Each button's words and action.
  */
 function toolbar(id, entries) {
-  const buttons = entries.map(([words, onclick], index) => {
-    const button = make("button", { type: "button", onclick, tabIndex: index ? -1 : 0 });
-    labels.set(button, words);
-    return button;
-  });
+  const buttons = entries.map(([words, onclick], index) => label(make("button", { type: "button", onclick, tabIndex: index ? -1 : 0 }), words));
   $(id).append(...buttons);
   $(id).onkeydown = ({ key, target }) => {
     const step = { ArrowRight: 1, ArrowLeft: -1 }[key];
@@ -54,12 +41,20 @@ function toolbar(id, entries) {
 
 /** @param {Failure | null} error */
 function showProblem(error) {
-  const place = error?.line ? WORDS.place[language].replace("{line}", `${error.line}`).replace("{column}", `${error.column}`) : "";
-  const message = error && (PROBLEMS[error.code]?.[language] ?? error.message);
-  $("problem").textContent = error ? place + message : "";
+  const place = error?.line ? say(WORDS.place).replace("{line}", `${error.line}`).replace("{column}", `${error.column}`) : "";
+  $("problem").textContent = error ? place + explain(error) : "";
   $("text").ariaInvalid = String(Boolean(place));
   if (error?.line && editor.text === spokenText) editor.markError(error);
-  if (error?.code === "unauthorized" || error?.code === "token_expired") $("key").hidden = false;
+  if (error) askForKeyIfNeeded(error);
+}
+
+/** @param {Failure} error */
+function askForKeyIfNeeded({ code }) {
+  if (code === "unauthorized" || code === "token_expired") $("key").hidden = false;
+}
+
+function applyOptions() {
+  for (const { box, name } of options) avatar.toggleAttribute(name, box.checked);
 }
 
 function startAfresh() {
@@ -73,6 +68,11 @@ function makeWay() {
   follower.stop();
   startAfresh();
   $("syllables").replaceChildren();
+}
+
+function makeWayForChat() {
+  makeWay();
+  spokenText = "";
 }
 
 function speak() {
@@ -107,35 +107,10 @@ function move(opening, closing) {
 const isPause = (tag) => tag.startsWith("<break");
 
 /** @param {Chunk} chunk */
-function showChunk({ syllables, visemes, warnings }) {
-  for (const { text, pinyin, start, end } of syllables) {
-    const shapes = visemes.filter((each) => start < (each.start + each.end) / 2 && (each.start + each.end) / 2 < end);
-    const item = make("li");
-    item.dataset.start = String(start);
-    item.append(
-      make("span", { textContent: withToneMark(pinyin) }),
-      make("b", { textContent: text, lang: "zh-CN" }),
-      make("small", { textContent: [...new Set(shapes.map((each) => each.name))].join(" ") }),
-    );
-    $("syllables").append(item);
-  }
-  $("warnings").append(...warnings.map((textContent) => make("li", { textContent })));
-}
-
-/** @param {string} pinyin With its tone as a digit, such as "lv4". */
-function withToneMark(pinyin) {
-  const mark = ["\u0304", "\u0301", "\u030c", "\u0300", ""][Number(pinyin.at(-1)) - 1];
-  const letters = pinyin.slice(0, -1).replace("v", "ü");
-  return letters.replace(/[ae]|o(?=u)|[iouü](?![aeiou])|^[nm](?=g?$)/, (vowel) => vowel + mark).normalize();
-}
-
-/** @param {number | null} start */
-function showSyllable(start) {
-  const strip = $("syllables");
-  strip.querySelector(".spoken")?.classList.remove("spoken");
-  const item = [...strip.querySelectorAll("li")].find((each) => each.dataset.start === String(start));
-  item?.classList.add("spoken");
-  if (item) strip.scrollLeft = item.offsetLeft - strip.clientWidth / 2;
+function showChunk(chunk) {
+  addSyllables(chunk);
+  if (chat?.isAnswering) for (const warning of chunk.warnings) console.warn(warning); // they quote the model's tags
+  else $("warnings").append(...chunk.warnings.map((textContent) => make("li", { textContent })));
 }
 
 /** @returns {Record<string, string>} */
@@ -159,7 +134,7 @@ async function offerHeads() {
 async function download(format) {
   if ($("downloads").ariaBusy === "true") return;
   startAfresh();
-  [$("downloads").ariaBusy, $("progress").textContent] = ["true", WORDS.making[language]];
+  [$("downloads").ariaBusy, $("progress").textContent] = ["true", say(WORDS.making)];
   const chosen = options.map(({ box, name }) => [name.replaceAll("-", "_"), box.checked]);
   try {
     const response = await fetch("v1/synthesize", {
@@ -196,7 +171,6 @@ async function offerSamples() {
   textOnlyMoves = buttons.filter((_, index) => isPause(moves[index][2]));
   editor.area.value ||= examples[0][1]; // not through the editor, which would take the focus
   editor.mark(null);
-  translate();
 }
 
 async function finishLoading() {
@@ -220,7 +194,7 @@ const listeners = {
   word: ({ span }) => isRight() && editor.mark(span, "spoken"),
   syllable: ({ start }) => showSyllable(start),
   viseme: ({ name }) => ($("viseme-name").textContent = name),
-  error: showProblem,
+  error: (error) => chat?.isAnswering || showProblem(error),
   end: () => {
     if (isRight()) editor.mark(null);
     showSyllable(null);
@@ -244,10 +218,7 @@ fileField.onchange = () => {
   fileField.value = ""; // so that the same file can be chosen again
 };
 onFileDropped($("drop"), speakFile);
-$("language").onclick = () => {
-  language = 1 - language;
-  translate();
-};
+$("language").onclick = switchLanguage;
 $("view").onclick = () => {
   const isSide = avatar.getAttribute("view") !== "side";
   avatar.setAttribute("view", isSide ? "side" : "front");
@@ -260,9 +231,9 @@ $("key").onsubmit = (event) => {
   showProblem(null);
   if (headMenu.hidden) finishLoading();
 };
-for (const { box, name } of options) box.onchange = () => avatar.toggleAttribute(name, box.checked);
+for (const { box } of options) box.onchange = () => chat?.isAnswering || applyOptions();
 document.addEventListener("keydown", (event) => {
-  if (event.isComposing) return; // these keys belong to the input method
+  if (isComposing(event)) return;
   if (event.key === "Escape") follower.stop();
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) speak();
 });

@@ -31,6 +31,17 @@ export const WORDS = {
   downloads: ["下载", "Download"],
   making: ["正在生成文件，视频可能要等一会儿…", "Making the file. A video can take a while…"],
   place: ["第 {line} 行，第 {column} 列：", "Line {line}, column {column}: "],
+  talk: ["和她聊聊", "Talk to her"],
+  conversation: ["对话记录", "The conversation"],
+  message: ["对她说点什么", "Say something to her"],
+  send: ["发送", "Send"],
+  interrupt: ["打断", "Interrupt"],
+  forget: ["新对话", "New chat"],
+  you: ["你：", "You: "],
+  she: ["她：", "She: "],
+  thinking: ["她在想…", "She is thinking…"],
+  interrupted: ["（被打断）", "(interrupted)"],
+  forgotten: ["对话太长，她已不记得这以上的内容", "The chat is long, so she has forgotten what is above"],
 };
 
 /** @type {Record<string, string[]>} By an error's code. Any other error is shown in its own words. */
@@ -41,6 +52,21 @@ export const PROBLEMS = {
   insecure_page: ["只有通过 HTTPS 或 localhost 打开的页面才能使用麦克风。", "The microphone works only on a page from HTTPS or localhost."],
   microphone_refused: ["没有得到麦克风的使用权限。请在浏览器的网站设置里允许，再试一次。", "The microphone was not allowed. Allow it in the browser's settings for this site, and try again."],
   no_microphone: ["找不到麦克风，或者它正被别的程序占用。", "No microphone was found, or another program is using it."],
+  message_too_long: ["这条消息太长了，最多 {characters} 个字。", "This message is too long. The limit is {characters} characters."],
+  nothing_said: ["模型的回答里没有可以说出来的话。请换个问法。", "The model's reply had nothing to say aloud. Try asking another way."],
+};
+
+/** @type {Record<string, string>} How a model server fails, in Chinese. In English, the service's own words say more. */
+export const MODEL_PROBLEMS = {
+  llm_unreachable: "连不上模型服务器。请启动它，或检查 --llm 的地址。",
+  llm_refused: "模型服务器拒绝访问。请检查 --llm-key 或 TTAVS_LLM_KEY。",
+  llm_no_route: "模型服务器上没有这个接口。请检查 --llm 的地址，或用 --llm-model 指定模型。",
+  llm_no_model: "模型服务器上没有这个模型，或它不能对话。请先安装模型，或检查 --llm-model。",
+  llm_busy: "模型服务器正忙，或账户余额不足。",
+  llm_too_long: "模型服务器认为对话太长了。请开始新对话。",
+  llm_timeout: "模型服务器太久没有回应。",
+  llm_cut_off: "模型的回答中途断了。",
+  llm_failed: "模型服务器出错了。原因见 ttavs serve 的日志。",
 };
 
 export const FACES = {
