@@ -58,17 +58,17 @@ def head():
 
 @pytest.fixture(scope="session")
 def program(need):
-    """Finds a program of the system's. As root on Debian or Ubuntu, it installs one that is missing."""
+    """Finds a program, or a file by its whole path. As root on Debian or Ubuntu, it installs one that is missing."""
 
     def find(name, package):
-        places = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
-        if not shutil.which(name, path=places) and shutil.which("apt-get") and os.geteuid() == 0:
+        which = partial(shutil.which, name, os.F_OK, os.pathsep.join([os.environ["PATH"], "/usr/sbin"]))
+        if not which() and shutil.which("apt-get") and os.geteuid() == 0:
             for command in (["update"], ["install", "-y", "--no-install-recommends", *package.split()]):
                 subprocess.run(
                     ["apt-get", "-qq", "-o", "DPkg::Lock::Timeout=600", *command],
                     env=os.environ | {"DEBIAN_FRONTEND": "noninteractive"},
                 )
-        if not (path := shutil.which(name, path=places)):
+        if not (path := which()):
             raise MachineError(f"This test needs {name}. On Debian or Ubuntu: apt-get install {package}.")
         return path
 

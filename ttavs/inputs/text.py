@@ -10,7 +10,7 @@ from pathlib import Path
 from ttavs.errors import InputError, LimitError
 
 # UTF-32's mark starts with UTF-16's, so it comes first.
-_MARKS = (
+MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -47,7 +47,7 @@ def decode(
     """Text with plain line ends, from bytes in any Unicode form, GBK, GB18030 or Big5."""
     if len(data) > limit_bytes:
         raise LimitError(f"{name} is over the limit of {limit_bytes:,} bytes for a text file.")
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)
+    encoding = next((codec for mark, codec in MARKS if data.startswith(mark)), encoding)
     if encoding is None:
         text = _guess(data, name)
     else:
