@@ -113,7 +113,7 @@ def replies(page):
 
 
 def test_she_thinks_then_speaks_the_reply_and_shows_it_as_text(demo, model):
-    reply = '<think>想一想。</think><expression type="joy">好！</expression><img src=x onerror="ran=1">&lt;b&gt;对。'
+    reply = '<think>想一想。</think><expression type="joy">好！</expression><img src=x onerror="ran=1">&lt;b&gt;**对**。'
     model.behave = lambda asked: (asked.wait(), asked.say(reply))
     with demo.expect_response(lambda response: "expression=thinking" in response.url and response.ok):
         send(demo, "<b>你好</b>")
@@ -132,6 +132,7 @@ def test_an_interruption_closes_the_request_and_leaves_only_what_was_heard(demo,
     model.behave = lambda asked: (asked.write(f"（微笑）{STORY}"), asked.wait())
     send(demo, "讲个故事")
     expect(demo.locator("#conversation .assistant")).to_contain_text("从前有座山，山")
+    assert demo.get_attribute("#avatar", "idle-expression") == "thinking"  # for when she runs out of words
     model.behave = lambda asked: asked.say("好。")
     if way != "message":
         demo.click("#interrupt") if way == "button" else demo.keyboard.press("Escape")

@@ -8,6 +8,8 @@ import { WORDS } from "./words.js";
 
 const MOST_SHOWN = 200;
 const NEAR_END_PX = 40; // a reader who has scrolled further up is left there
+const HEADING = /^#{1,6} /gm;
+const BOLD = /(?<!\w)\*\*(\S.*?)(?:\*\*|$)/gm; // **这样**, or its start alone; but not 2**3 or 2 ** 3
 
 export class Transcript {
   #log;
@@ -32,9 +34,10 @@ export class Transcript {
    * @param {string[]} [remark] For the reader alone.
    */
   add(message, remark) {
+    const text = message.role === "user" ? message.content : withoutMarkdown(message.content);
     const bubble = make("p", { className: message.role });
     const speaker = label(make("span", { className: "speaker" }), message.role === "user" ? WORDS.you : WORDS.she);
-    bubble.append(speaker, make("span", { className: "words", textContent: message.content, lang: languageOf(message.content) }));
+    bubble.append(speaker, make("span", { className: "words", textContent: text, lang: languageOf(text) }));
     if (remark) bubble.append(label(make("small"), remark));
     this.#entries.push({ message, bubble });
     if (this.#entries.length > MOST_SHOWN) this.#entries.shift()?.bubble.remove();
@@ -60,7 +63,7 @@ export class Transcript {
     }
     this.#keepingEndInSight(() => {
       this.#draft ??= this.#log.appendChild(make("p", { className: "assistant", ariaHidden: "true" }));
-      this.#draft.textContent = text;
+      this.#draft.textContent = withoutMarkdown(text);
       this.#draft.lang = languageOf(text);
     });
   }
@@ -89,6 +92,9 @@ export class Transcript {
     if (wasAtEnd || evenIfScrolled) log.scrollTop = log.scrollHeight;
   }
 }
+
+/** @param {string} text Models write these marks even when they are asked not to. */
+const withoutMarkdown = (text) => text.replace(HEADING, "").replace(BOLD, "$1");
 
 /** @param {string} text Its language picks the glyphs, and a screen reader's voice. */
 const languageOf = (text) => (/\p{Script=Han}/u.test(text) ? "zh-CN" : "en");
