@@ -113,7 +113,9 @@ def replies(page):
 
 
 def test_she_thinks_then_speaks_the_reply_and_shows_it_as_text(demo, model):
-    reply = '<think>想一想。</think><expression type="joy">好！</expression><img src=x onerror="ran=1">&lt;b&gt;**对**。'
+    reply = (
+        '<think>想一想。</think><expression type="joy">好！</expression><img src=x onerror="ran=1">&lt;b&gt;**对**。'
+    )
     model.behave = lambda asked: (asked.wait(), asked.say(reply))
     with demo.expect_response(lambda response: "expression=thinking" in response.url and response.ok):
         send(demo, "<b>你好</b>")
