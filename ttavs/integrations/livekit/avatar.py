@@ -1,0 +1,109 @@
+"""The presenter as a LiveKit avatar, in the agent's own process."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from time import monotonic
+from typing import Any
+
+from livekit import rtc
+from livekit.agents import AgentSession
+from livekit.agents.voice.avatar import AudioSegmentEnd, AvatarOptions, AvatarRunner, QueueAudioOutput, VideoGenerator
+
+from ttavs.errors import InputError
+from ttavs.integrations.livekit.carrying import chunks_in
+from ttavs.integrations.livekit.voice import SAMPLE_RATE
+from ttavs.integrations.playback import Picture, Playback, Played
+from ttavs.integrations.segment import Cue, mono
+
+
+class Avatar:
+    """Takes a session's sound, and publishes it in a room with her pictures.
+
+    It takes `size`, `view`, `background`, `quality` and the options of `Synthesizer`. Behind another voice, the lips
+    are made here or by the `ttavs serve` at `url`.
+    """
+
+    def __init__(self, *, url: str | None = None, api_key: str | None = None, **options: Any) -> None:
+        self._playback = Playback(url, api_key, **options)
+        self._runner: AvatarRunner | None = None
+        self._closing: asyncio.Task[None] | None = None
+
+    async def start(self, agent_session: AgentSession, room: rtc.Room) -> None:
+        """Call it before the session starts. She runs until that closes."""
+        if self._runner:
+            raise InputError("This avatar has been started already. Make one for each session.")
+        await self._playback.open(SAMPLE_RATE)
+        presenter, self._session = self._playback.presenter, agent_session
+        sound = QueueAudioOutput(wait_playback_start=True)  # it names no rate, as resampling would lose the chunks
+        options = AvatarOptions(*presenter.size, presenter.fps, SAMPLE_RATE, audio_channels=1)
+        self._runner = AvatarRunner(room, audio_recv=sound, video_gen=_Generator(self._playback), options=options)
+        await self._runner.start()
+        agent_session.output.replace_audio_tail(sound)
+        agent_session.on("agent_state_changed", self._react)
+        agent_session.on("user_state_changed", self._react)
+        agent_session.on("close", self._begin_closing)
+
+    async def aclose(self) -> None:
+        """Returns when her threads and OpenGL are free."""
+        self._begin_closing()
+        if self._closing:
+            await asyncio.shield(self._closing)
+
+    def _react(self, _: object) -> None:
+        session = self._session
+        self._playback.show(
+            is_listening=session.user_state == "speaking", is_thinking=session.agent_state == "thinking"
+        )
+
+    def _begin_closing(self, _: object = None) -> None:
+        if self._runner and not self._closing:
+            self._closing = asyncio.create_task(self._close(self._runner))
+
+    async def _close(self, runner: AvatarRunner) -> None:
+        try:
+            await runner.aclose()
+        finally:
+            await self._playback.close()
+
+
+class _Generator(VideoGenerator):
+    """It gives no sound between replies, because the runner counts all sound as part of one."""
+
+    def __init__(self, playback: Playback) -> None:
+        self._playback, self._is_our_voice = playback, False
+        self._handing_over = asyncio.Lock()
+
+    async def push_audio(self, frame: rtc.AudioFrame | AudioSegmentEnd) -> None:
+        if isinstance(frame, AudioSegmentEnd):
+            self._is_our_voice = False
+            self._playback.end()
+            self._playback.cue(Cue(frame))
+            return
+        for chunk in chunks_in(frame):
+            self._is_our_voice = True
+            self._playback.add(chunk)
+        if not self._is_our_voice:
+            self._playback.add(mono(frame.data.tobytes(), frame.sample_rate, frame.num_channels))
+
+    async def clear_buffer(self) -> None:
+        """It waits for sound that the runner has in its hands, which would else be counted as the next reply's."""
+        self._is_our_voice = False
+        self._playback.interrupt()
+        async with self._handing_over:
+            pass
+
+    async def __aiter__(self) -> AsyncIterator[rtc.VideoFrame | rtc.AudioFrame | AudioSegmentEnd]:
+        presenter, picture, shown_at = self._playback.presenter, None, 0.0
+        async for event in self._playback:
+            if isinstance(event, Picture):
+                if event.rgba is not None:
+                    picture = rtc.VideoFrame(*presenter.size, rtc.VideoBufferType.RGBA, event.rgba.tobytes())
+                # The runner warns of gaps, so a picture stands in for those dropped, unless frames are catching up.
+                if picture and (event.rgba is not None or monotonic() - shown_at > 0.5 / presenter.fps):
+                    yield picture
+                    shown_at = monotonic()
+            elif isinstance(event, Played):
+                async with self._handing_over:
+                    yield rtc.AudioFrame(event.pcm, SAMPLE_RATE, 1, len(event.pcm) // 2)
+            else:
+                yield event.value

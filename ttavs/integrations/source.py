@@ -1,0 +1,75 @@
+"""Where a voice or an avatar gets its chunks: from this process, or from `ttavs serve`."""
+
+import logging
+from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator
+from contextlib import aclosing
+from typing import Any, cast
+
+import av
+
+from ttavs.errors import InputError
+from ttavs.inputs.recording import sound_frame
+from ttavs.integrations.client import Client
+from ttavs.options import SpeechOptions, StreamingOptions
+from ttavs.speech import Speech
+from ttavs.synthesizer import Synthesizer
+
+log = logging.getLogger("ttavs")
+
+
+class Source:
+    """`options` are those of `Synthesizer`, and `flush_after`. Each stream's work stops when it is closed."""
+
+    def __init__(self, url: str | None, api_key: str | None, **options: Any) -> None:
+        self._streaming = StreamingOptions.among(options)
+        speech = {name: value for name, value in options.items() if name not in self._streaming}
+        SpeechOptions(**speech), StreamingOptions(**self._streaming)
+        if url is None:
+            if api_key is not None:
+                raise InputError("An api_key needs the url of the server that it is for.")
+            self._maker: Synthesizer | Client = Synthesizer(**speech)
+            return
+        for option in SpeechOptions.declared():
+            if option.is_operators and options.get(option.name) is not None:
+                raise InputError(f"With a url, give {option.name} to the server: ttavs serve --{option.name} FILE.")
+        sent = {name: value for name, value in options.items() if value is not None and name != "head"}
+        self._maker = Client(url, api_key, sent)
+
+    async def speak(self, pieces: AsyncIterable[str]) -> AsyncGenerator[Speech]:
+        if isinstance(self._maker, Client):
+            stream = self._maker.speak(pieces)
+        else:
+            stream = cast(AsyncGenerator[Speech], self._maker.astream(pieces, **self._streaming))
+        async with aclosing(stream) as chunks:
+            async for chunk in chunks:
+                for warning in chunk.warnings:
+                    log.warning("%s", warning)
+                yield chunk
+
+    def follow(self, pieces: AsyncIterable[bytes], sample_rate: int) -> AsyncGenerator[Speech]:
+        if isinstance(self._maker, Client):
+            return self._maker.follow(pieces, sample_rate)
+        return cast(AsyncGenerator[Speech], self._maker.afollow(pieces, sample_rate=sample_rate))
+
+    async def warm_up(self) -> None:
+        """Loads the voice, or tries the server, before the first reply has to wait for that."""
+
+        async def word() -> AsyncIterator[str]:
+            yield "好"
+
+        try:
+            async for _ in self.speak(word()):
+                pass
+        except Exception as error:
+            log.warning("The voice is not ready: %s", error)
+
+
+class Resampler:
+    """Gives the chunks of one utterance as 16-bit PCM. The millisecond that it keeps back at the end is silence."""
+
+    def __init__(self, sample_rate: int) -> None:
+        self._resampler = av.AudioResampler("s16", "mono", sample_rate)
+
+    def pcm(self, chunk: Speech) -> bytes:
+        frames = self._resampler.resample(sound_frame(chunk.audio, chunk.sample_rate))
+        return b"".join(frame.to_ndarray().tobytes() for frame in frames)
