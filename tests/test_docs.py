@@ -105,10 +105,3 @@ def test_the_map_of_packages_has_the_layers_that_are_enforced():
     layers = outer.replace("ttavs", inner.replace("__main__", "")).splitlines()
     rows = re.findall(r"^\| (`.*?`) \|", PAGES[ROOT / "docs/development.md"], re.MULTILINE)
     assert [re.findall(r"\w+", row) for row in rows] == [re.findall(r"\w+", layer) for layer in layers if layer]
-
-
-def test_the_tags_that_the_system_prompt_teaches_are_all_valid():
-    (prompt,) = (block for block in blocks("text") if "主持人朗读" in block)
-    assert read(prompt).warnings == ()
-    for tag, choices in re.findall(r"</(\w+)>\W+type 可以是(.*)", prompt):
-        assert all(Repertoire().interpret(tag, {"type": name}) for name in re.findall("[a-z]+", choices))

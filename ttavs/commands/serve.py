@@ -34,6 +34,12 @@ def serve(
     max_jobs: Annotated[int, typer.Option(min=1, help="HTTP syntheses, running or waiting.")] = _USUAL.max_jobs,
     max_remote: Annotated[int, typer.Option(min=1, help="Requests to --llm or openai: voices.")] = _USUAL.max_remote,
     max_sockets: Annotated[int, typer.Option(min=1, help="Open sockets.")] = _USUAL.max_sockets,
+    max_peers: Annotated[int, typer.Option(min=1, help="WebRTC connections.")] = _USUAL.max_peers,
+    rtc_host: Annotated[str | None, typer.Option(help="Where WebRTC opens its UDP ports, if not at --host.")] = None,
+    ice_server: Annotated[
+        list[str] | None,
+        typer.Option(envvar="TTAVS_ICE_SERVERS", help="stun:HOST or turn:USER:PASSWORD@HOST, for WebRTC behind NAT."),
+    ] = None,
     idle_timeout: Annotated[float, typer.Option(min=0.1, help="Seconds until an idle socket closes.")] = _USUAL.idle_s,
     stall_timeout: Annotated[
         float, typer.Option(min=0.1, help="Seconds until a client that has stopped reading is dropped.")
@@ -54,6 +60,7 @@ def serve(
     """Run the service and its web demo."""
     from ttavs.service import app
     from ttavs.service.access import is_loopback
+    from ttavs.service.rtc.ice import check_ice
 
     origins = tuple(each.rstrip("/").lower() for each in allow_origin or ())
     for origin in origins:
@@ -82,6 +89,9 @@ def serve(
         max_jobs=max_jobs,
         max_remote=max_remote,
         max_sockets=max_sockets,
+        max_peers=max_peers,
+        rtc_host=rtc_host,
+        ice_servers=tuple(ice_server or ()),
         idle_s=idle_timeout,
         stall_s=stall_timeout,
         grace_s=grace,
@@ -92,4 +102,5 @@ def serve(
         llm_prompt=str(llm_prompt) if llm_prompt else None,
         llm_timeout_s=llm_timeout,
     )
+    check_ice(settings)
     app.serve(settings)

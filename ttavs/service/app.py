@@ -25,12 +25,13 @@ import ttavs
 from ssml_ext import MarkupError
 from ttavs.errors import InputError, MachineError
 from ttavs.runtime.cores import usable_cores
-from ttavs.service import catalogue, conversation, metrics, openai, pages, synthesis, tokens
+from ttavs.service import catalogue, metrics, openai, pages, stream, synthesis, tokens
 from ttavs.service.access import AccessControl
 from ttavs.service.address import address_if_free
 from ttavs.service.chat import route as chat
 from ttavs.service.header_timeout import HeaderTimeoutProtocol
 from ttavs.service.refusals import Refusal, refuse
+from ttavs.service.rtc import route as rtc
 from ttavs.service.schemas import FAILURES, Options
 from ttavs.service.settings import LARGEST_MESSAGE_BYTES, Settings
 from ttavs.service.state import ServiceState
@@ -56,11 +57,11 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.state = ServiceState(settings)
     documented_key = [Security(HTTPBearer(auto_error=False))] if settings.api_key else []  # `AccessControl` checks it
-    for module in (synthesis, openai, catalogue, tokens):
+    for module in (synthesis, rtc, openai, catalogue, tokens):
         app.include_router(module.router, responses=FAILURES, dependencies=documented_key)
     if settings.llm:
         app.include_router(chat.router, responses=FAILURES, dependencies=documented_key)
-    app.include_router(conversation.router)
+    app.include_router(stream.router)
     app.include_router(pages.router)
     app.mount("/demo", StaticFiles(directory=pages.DEMO))
     for kind in (Refusal, MarkupError, InputError, MachineError, RequestValidationError, HTTPException):
@@ -78,6 +79,9 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     _finish_work_before_stopping(app.state.state)
     logging.getLogger("ttavs").info("Ready.")
     yield
+    for peer in (peers := list(app.state.state.peers)):
+        peer.cancel()
+    await asyncio.gather(*peers, return_exceptions=True)
 
 
 def _finish_work_before_stopping(state: ServiceState) -> None:

@@ -1,15 +1,13 @@
-"""`WS /v1/stream`: text in, token by token, or sound; sound and FAPs out, together."""
+"""The messages of a socket or a data channel: text in, token by token, or sound; speech and how it ended, out."""
 
 import asyncio
 from base64 import b64encode
 from collections import deque
 from collections.abc import Iterator
-from contextlib import ExitStack
 from math import inf
 from time import monotonic
-from typing import Any
+from typing import Any, Protocol
 
-from fastapi import APIRouter, WebSocket, WebSocketDisconnect
 from pydantic import ValidationError
 
 from ttavs.datatypes.events import Said
@@ -22,35 +20,36 @@ from ttavs.service import metrics
 from ttavs.service.refusals import Refusal, as_json, refusal_for
 from ttavs.service.scheduler import Listener
 from ttavs.service.schemas import MESSAGE, AudioMessage, CancelMessage, StreamOptions, TextMessage
-from ttavs.service.state import ItsState, ServiceState
+from ttavs.service.state import ServiceState
 from ttavs.service.turn import SoundTurn, TextTurn, Turn
 from ttavs.speech import Speech
 
-router = APIRouter()
-
-_MOST_WAITING = 16  # utterances on one socket
+_MOST_WAITING = 16  # utterances in one conversation
 _PAUSE_S = 0.05  # of reading, while too much sound is waiting
 
 
-@router.websocket("/v1/stream")
-async def stream(socket: WebSocket, state: ItsState) -> None:
-    with ExitStack() as held:
-        try:
-            given = {name: value for name, value in socket.query_params.items() if name != "api_key"}
-            conversation = Conversation(socket, state, StreamOptions.model_validate(given))
-            held.enter_context(state.admitted("sockets"))
-        except (ValidationError, InputError, Refusal) as error:
-            await socket.send_denial_response(refusal_for(error).response())
-        else:
-            await socket.accept()
-            await conversation.run()
+class Client(Protocol):
+    """The other end. Once it has gone, its methods raise ConnectionError."""
+
+    async def receive(self) -> str | bytes: ...
+
+    async def send(self, message: str) -> None: ...
+
+    async def deliver(self, chunk: Speech, message: str) -> None:
+        """Takes the next chunk of the utterance, and the message for it. It returns when it could take another."""
+
+    async def finish(self) -> None:
+        """The utterance has no more chunks. It returns when the utterance may be called over."""
+
+    def stop(self) -> float | None:
+        """The utterance is dropped. It gives the seconds that were played of it, if only this side can know them."""
 
 
 class Conversation:
-    """Speaks a socket's utterances in order. Each ends with exactly one of `done`, `cancelled` and `error`."""
+    """Speaks a client's utterances in order. Each ends with exactly one of `done`, `cancelled` and `error`."""
 
-    def __init__(self, socket: WebSocket, state: ServiceState, options: StreamOptions) -> None:
-        self._socket, self._state, self._options = socket, state, options
+    def __init__(self, client: Client, state: ServiceState, options: StreamOptions) -> None:
+        self._client, self._state, self._options = client, state, options
         self._synth = state.synthesizer(options)
         self._turns: deque[Turn] = deque()  # those that have not had their last message
         # The one that text and sound go to, until `end` or `cancel`, even if it has failed.
@@ -60,31 +59,28 @@ class Conversation:
         self._count, self._active_at = 0, monotonic()
 
     async def run(self) -> None:
+        """Returns when the client has gone, or has been idle for too long."""
         try:
             async with asyncio.TaskGroup() as self._tasks:
                 try:
                     await self._listen()
                 finally:
                     self._drop_all()
-        except* (WebSocketDisconnect, ConnectionError):
+        except* ConnectionError:
             pass
 
     async def _listen(self) -> None:
         while (seconds_left := self._active_at + self._state.settings.idle_s - monotonic()) > 0:
             try:
                 async with asyncio.timeout(seconds_left):
-                    received = await self._socket.receive()
+                    received = await self._client.receive()
             except TimeoutError:
                 continue
-            if received["type"] == "websocket.disconnect":
-                return
             self._active_at = monotonic()
-            await self._obey(received.get("text") or received.get("bytes") or "")
+            await self._obey(received)
             await asyncio.sleep(0)  # a client that never stops sending must not hold the loop
             while self._sound_waiting() > self._state.settings.max_upload_bytes:
                 await asyncio.sleep(_PAUSE_S)
-        self._drop_all()
-        await self._socket.close(1001, "idle")
 
     def _sound_waiting(self) -> int:
         return sum(turn.waiting_bytes for turn in self._turns if isinstance(turn, SoundTurn))
@@ -138,15 +134,16 @@ class Conversation:
 
     async def _cancel(self, message: CancelMessage) -> None:
         """With `at`, each answer tells what was heard: all of an utterance before the one meant, and none after it."""
-        self._open, dropped = None, self._drop_all()
-        if message.at is None:
+        played = self._client.stop() if self._turns else None
+        self._open, dropped, at = None, self._drop_all(), played if message.at is None else message.at
+        if at is None:
             for number in dropped or [self._count]:
                 await self._send("cancelled", number)
             return
         meant = message.utterance if message.utterance is not None else dropped[0] if dropped else self._count
         said = dict(self._recent)
         for number in sorted({*dropped, *([meant] if meant in said else [])}) or [self._count]:
-            seconds = message.at if number == meant else inf if number < meant else -inf
+            seconds = at if number == meant else inf if number < meant else -inf
             await self._send("cancelled", number, {"heard": text_heard(said.get(number, ()), seconds)})
 
     async def _begin(self) -> TextTurn:
@@ -169,7 +166,7 @@ class Conversation:
             with self._state.counted("utterances"):
                 await (self._say(turn) if isinstance(turn, TextTurn) else self._follow(turn))
                 await self._end(turn, "done")
-        except (WebSocketDisconnect, ConnectionError):
+        except ConnectionError:
             raise
         except Exception as error:
             await self._end(turn, "error", refusal_for(error).body)
@@ -203,7 +200,7 @@ class Conversation:
         async for chunk, message in self._state.scheduler.each(self._told(turn, chunks), listener.slack):
             turn.said.extend(chunk.said)
             turn.seconds = chunk.offset + chunk.duration
-            await self._socket.send_text(message)
+            await self._client.deliver(chunk, message)
             listener.was_sent(chunk)
             self._active_at = monotonic()
             if not chunk.offset:
@@ -219,11 +216,13 @@ class Conversation:
     async def _fail(self, turn: Turn, error: Exception) -> None:
         if turn.task:
             turn.task.cancel()
+            self._client.stop()
         self._retire(turn, "error")
         await self._send("error", turn.number, refusal_for(error).body)
 
     async def _end(self, turn: Turn, outcome: str, body: dict[str, Any] | None = None) -> None:
         """A turn is retired only after its last message, so that a `cancel` can still stop that message."""
+        await self._client.finish()
         await self._send(outcome, turn.number, body)
         self._retire(turn, outcome)
 
@@ -242,4 +241,4 @@ class Conversation:
         return [turn.number for turn in turns]
 
     async def _send(self, kind: str, number: int, body: dict[str, Any] | None = None) -> None:
-        await self._socket.send_text(as_json({"type": kind, "utterance": number, **(body or {})}))
+        await self._client.send(as_json({"type": kind, "utterance": number, **(body or {})}))

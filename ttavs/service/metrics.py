@@ -11,7 +11,7 @@ UTTERANCES = Counter("ttavs_utterances", "Utterances on sockets, by how they end
 SPEECH = Counter("ttavs_speech_seconds", "Seconds of speech made.")
 ACTIVE = Gauge(
     "ttavs_active",
-    "Open sockets and utterances; streams and jobs being worked on.",
+    "Open sockets, WebRTC peers and utterances; streams and jobs being worked on.",
     ["kind"],
     multiprocess_mode="livesum",
 )

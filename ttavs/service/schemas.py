@@ -8,11 +8,13 @@ from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 from ttavs.datatypes import events
 from ttavs.export import FORMATS
 from ttavs.inputs.option_fields import with_fields
+from ttavs.live.options import LIVE_OPTIONS
 from ttavs.options import OPTIONS, PictureOptions, SpeechOptions, StreamingOptions
 
 REQUEST_OPTIONS = [option for option in SpeechOptions.declared() if not option.is_operators]
 _SpeechFields: Any = with_fields(REQUEST_OPTIONS)
 _PictureFields: Any = with_fields(PictureOptions.declared())
+_LiveFields: Any = with_fields(LIVE_OPTIONS)
 _StreamingFields: Any = with_fields(StreamingOptions.declared())
 _IdleFields: Any = with_fields(OPTIONS[name] for name in ("fps", "seed", "life"))
 _RATES = OPTIONS["rate"].limits or (None, None)
@@ -37,6 +39,23 @@ class Options(_Closed, _SpeechFields):
 class StreamOptions(Options, _StreamingFields):
     audio: bool = Field(default=True, description="False gives the parameters without the sound.")
     arkit: bool = Field(default=False, description="Adds ARKit's weights to each chunk.")
+
+
+class RtcOptions(StreamOptions, _LiveFields):
+    audio: Literal[False] = Field(default=False, description="The sound has a track, so chunks come without it.")
+    size: tuple[int, int] | str = Field(default=PictureOptions.size, description='[1280, 720] or "1280x720".')
+    background: str | None = Field(default=None, max_length=40, description="A colour.")
+    idle_expression: str = Field(default="neutral", max_length=200, description="What she shows while she waits.")
+
+
+class RtcOffer(RtcOptions):
+    sdp: str
+    type: Literal["offer"] = "offer"
+
+
+class RtcAnswer(BaseModel):
+    sdp: str
+    type: Literal["answer"] = "answer"
 
 
 class FileOptions(Options, _PictureFields):
@@ -111,6 +130,13 @@ class CancelMessage(BaseModel):
     type: Literal["cancel"]
     at: float | None = Field(default=None, ge=0, allow_inf_nan=False)  # seconds of it that were played
     utterance: int | None = None  # the one that `at` is about
+
+
+class IdleMessage(BaseModel):
+    """On a data channel alone, as only there does the server show her waiting."""
+
+    type: Literal["idle"]
+    expression: str = Field(max_length=200)
 
 
 MESSAGE: TypeAdapter[TextMessage | AudioMessage | ControlMessage | CancelMessage] = TypeAdapter(

@@ -29,6 +29,9 @@ class Settings:
     max_jobs: int = 16  # HTTP syntheses, running or waiting
     max_remote: int = 64  # streams and jobs that use a speech or model server, and so count as neither
     max_sockets: int = 256
+    max_peers: int = 4  # of WebRTC, each of which is drawn and encoded
+    rtc_host: str | None = None  # where WebRTC's own ports are opened, if not at `host`
+    ice_servers: tuple[str, ...] = field(default=(), repr=False)  # STUN and TURN; none is ever assumed
     idle_s: float = 300  # a socket with nothing to do is closed after this long
     stall_s: float = 30  # as is a client that sends or takes nothing for this long when it should
     grace_s: float = 60  # how long a shutdown waits for work in flight

@@ -16,14 +16,15 @@ from ssml_ext import suggestion
 from ttavs.errors import InputError, LimitError, MachineError
 from ttavs.head import DEFAULT_HEAD, HEADS, load_head
 from ttavs.inputs.expressions import load_repertoire
-from ttavs.options import SpeechOptions
+from ttavs.options import PictureOptions, SpeechOptions
 from ttavs.pipeline.utterance import Utterance
+from ttavs.render.look import Look, colour_named
 from ttavs.runtime.cores import usable_cores
 from ttavs.service import metrics
 from ttavs.service.chat.model import LanguageModel
 from ttavs.service.refusals import Refusal
 from ttavs.service.scheduler import BEFORE_PAUSE, Scheduler
-from ttavs.service.schemas import Options
+from ttavs.service.schemas import FileOptions, Options, RtcOptions
 from ttavs.service.settings import Settings
 from ttavs.speech import Speech
 from ttavs.synthesizer import Synthesizer
@@ -31,7 +32,7 @@ from ttavs.text import Reader
 from ttavs.text.pronunciation import load_lexicon
 from ttavs.voices import VoiceEntry, all_voices, remote, voice_entry
 
-Kind = Literal["sockets", "utterances", "streams", "jobs", "remote"]
+Kind = Literal["sockets", "utterances", "streams", "jobs", "remote", "peers"]
 """An utterance is open from its first text to its end, but holds a stream only while it is worked on."""
 
 # No voice is quicker than this at its usual rate, so a text that is too long even so can be refused unspoken.
@@ -54,6 +55,7 @@ class ServiceState:
         self.language_model = None if settings.llm is None else LanguageModel(settings)
         self.drawing = asyncio.Lock()  # one video at a time
         self._streams = asyncio.Semaphore(settings.max_streams)
+        self.peers: set[asyncio.Task[None]] = set()  # each outlives the request that began it
         self.is_closing = False
         self.in_use: Counter[Kind] = Counter()
         self._places_taken: Counter[Kind] = Counter()
@@ -86,14 +88,14 @@ class ServiceState:
             raise Refusal(503, "shutting_down", "The server is shutting down. Try again.")
 
     @contextmanager
-    def admitted(self, kind: Literal["sockets", "jobs"]) -> Iterator[None]:
+    def admitted(self, kind: Literal["sockets", "peers", "jobs"]) -> Iterator[None]:
         self.check_open()
         if self._places_taken[kind] >= getattr(self.settings, f"max_{kind}"):
             raise _overloaded(kind)
         self._places_taken[kind] += 1
         with self.counted(kind), ExitStack() as place:
             place.callback(self._places_taken.subtract, [kind])
-            if kind == "sockets":
+            if kind != "jobs":
                 yield
                 return
             with self._leaving_if_remote(place, may_refuse=True):
@@ -155,6 +157,11 @@ class ServiceState:
 
     def head(self, name: str | None) -> Path:
         return self.heads[_chosen("head", name or DEFAULT_HEAD.stem, self.heads)]
+
+    def look(self, request: FileOptions | RtcOptions) -> Look:
+        if request.background and not colour_named(request.background):  # a request never names a file
+            raise InputError(f'The background is a colour such as "white" or "#00b140", not "{request.background}".')
+        return Look(self.head(request.head), **PictureOptions.among(request))
 
     def accept(self, text: str, characters_before: int = 0, *, is_chat: bool = False) -> None:
         """A chat reply is not refused for its length, but spoken up to the limit."""

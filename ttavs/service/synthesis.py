@@ -8,10 +8,8 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Query
 from starlette.responses import Response, StreamingResponse
 
-from ttavs.errors import InputError
 from ttavs.export import FORMATS, format_named
-from ttavs.options import PictureOptions, SpeechOptions
-from ttavs.render.look import Look, colour_named
+from ttavs.options import SpeechOptions
 from ttavs.service.jobs import Job, file_response, pieces_of, write_files
 from ttavs.service.refusals import as_json
 from ttavs.service.schemas import IdleOptions, LipSyncRequest, Options, SynthesisRequest, Timeline, files_of
@@ -56,9 +54,7 @@ async def lip_sync(
 def _job(
     state: ServiceState, request: SynthesisRequest | LipSyncRequest, chunks: Iterator[Speech], *, with_sound: bool
 ) -> Job:
-    if request.background and not colour_named(request.background):  # a request never names a file
-        raise InputError(f'The background is a colour such as "white" or "#00b140", not "{request.background}".')
-    name, look = format_named(request.format), Look(state.head(request.head), **PictureOptions.among(request))
+    look, name = state.look(request), format_named(request.format)
     if name == "mp4":
         look.check_even()
 

@@ -1,0 +1,1 @@
+"""WebRTC. `route` and `ice` are light to import; the rest needs the extra `rtc`."""
