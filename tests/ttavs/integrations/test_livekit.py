@@ -126,6 +126,7 @@ def published(monkeypatch):
 
     async def capture(source, frame):
         sound.extend(frame.data.tobytes())
+        await asyncio.sleep(0.015)  # so an interruption finds a frame in the runner's hands
         await real(source, frame)
 
     monkeypatch.setattr(rtc.AudioSource, "capture_frame", capture)
@@ -246,8 +247,8 @@ def test_a_greeting_that_stalls_keeps_only_what_was_heard():
         async def greeting(self):
             yield "嗯，"
             await until(lambda: speaker.sound)
-            await asyncio.sleep(1.3)
-            yield PAUSING
+            await asyncio.sleep(1.5)  # which puts the clock past the pause that follows
+            yield PAUSING.replace("9s", "1s")
 
     async def converse():
         async with calling(Voice(**QUICK), speaker, Greeter(instructions="")) as call:
@@ -300,6 +301,21 @@ def test_behind_another_voice_her_lips_follow_even_if_the_server_is_down(shown, 
     run(converse())
     assert peak(faps_of_first_turn(shown), "open_jaw") > 150
     assert "The lips are made in this process instead." in caplog.text
+
+
+def test_other_sound_after_our_voice_is_played_too(gl, published):
+    class Chiming(Agent):
+        async def tts_node(self, text, model_settings):
+            async for frame in Agent.default.tts_node(self, text, model_settings):
+                yield frame
+            yield rtc.AudioFrame(np.full(4800, 1000, "<i2").tobytes(), 24_000, 1, 4800)
+
+    async def converse():
+        async with calling(Voice(**QUICK), Avatar(**SMALL), Chiming(instructions="")) as call:
+            await call.turn("好")
+
+    run(converse())
+    assert set(np.frombuffer(published, "<i2")[-4800:]) == {1000}
 
 
 def test_an_error_ends_one_reply_and_leaves_what_was_said():

@@ -1,7 +1,7 @@
 import asyncio
 import threading
 from contextlib import asynccontextmanager
-from time import monotonic
+from time import monotonic, sleep
 
 import numpy as np
 import pytest
@@ -299,6 +299,20 @@ def test_what_must_not_be_interrupted_is_played_to_its_end(shown):
             await call.until_heard("录音。")
         assert call.output.seconds == pytest.approx(spoken("通话会录音。").duration, abs=0.1)
         assert call.history == []
+
+    run(converse())
+
+
+def test_after_the_loop_was_held_up_the_lips_do_not_run_ahead_of_the_sound(shown):
+    async def converse():
+        async with calling(Voice(**QUICK), Avatar(**SMALL)) as call:
+            await call.begin(PAUSING)
+            await until(lambda: call.output.seconds)
+            sleep(0.7)
+            resumed_at, before = monotonic(), len(shown)
+            await until(lambda: len(shown) >= before + 15)
+            assert monotonic() - resumed_at > 0.4  # 15 frames are half a second
+            await call.interrupt()
 
     run(converse())
 

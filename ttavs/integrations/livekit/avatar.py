@@ -15,6 +15,9 @@ from ttavs.integrations.livekit.voice import SAMPLE_RATE
 from ttavs.integrations.playback import Picture, Playback, Played
 from ttavs.integrations.segment import Cue, mono
 
+_CLOSING_SILENCE_S = 0.015  # LiveKit ends an utterance with 10 ms of its own
+_RUNNER_GIVES_UP_S = 0.3  # when its pictures are this late, it counts their times anew
+
 
 class Avatar:
     """Takes a session's sound, and publishes it in a room with her pictures.
@@ -70,38 +73,42 @@ class _Generator(VideoGenerator):
     """It gives no sound between replies, because the runner counts all sound as part of one."""
 
     def __init__(self, playback: Playback) -> None:
-        self._playback, self._is_our_voice = playback, False
+        self._playback = playback
+        self._known_s = 0.0  # how much of the coming sound is in chunks that she has already
         self._handing_over = asyncio.Lock()
 
     async def push_audio(self, frame: rtc.AudioFrame | AudioSegmentEnd) -> None:
         if isinstance(frame, AudioSegmentEnd):
-            self._is_our_voice = False
+            self._known_s = 0.0
             self._playback.end()
             self._playback.cue(Cue(frame))
             return
         for chunk in chunks_in(frame):
-            self._is_our_voice = True
+            self._known_s += chunk.duration if chunk.offset else chunk.duration + _CLOSING_SILENCE_S
             self._playback.add(chunk)
-        if not self._is_our_voice:
+        self._known_s = max(self._known_s - frame.duration, 0.0)
+        if not self._known_s:
             self._playback.add(mono(frame.data.tobytes(), frame.sample_rate, frame.num_channels))
 
     async def clear_buffer(self) -> None:
         """It waits for sound that the runner has in its hands, which would else be counted as the next reply's."""
-        self._is_our_voice = False
+        self._known_s = 0.0
         self._playback.interrupt()
         async with self._handing_over:
             pass
 
     async def __aiter__(self) -> AsyncIterator[rtc.VideoFrame | rtc.AudioFrame | AudioSegmentEnd]:
-        presenter, picture, shown_at = self._playback.presenter, None, 0.0
+        presenter, picture, next_at = self._playback.presenter, None, 0.0
         async for event in self._playback:
             if isinstance(event, Picture):
                 if event.rgba is not None:
                     picture = rtc.VideoFrame(*presenter.size, rtc.VideoBufferType.RGBA, event.rgba.tobytes())
-                # The runner warns of gaps, so a picture stands in for those dropped, unless frames are catching up.
-                if picture and (event.rgba is not None or monotonic() - shown_at > 0.5 / presenter.fps):
+                # The runner shows pictures at a fixed rate. It warns if they are too few, so the last stands in for
+                # one that was dropped. It lags for good if they are too many, so one that would wait is left out.
+                if picture and monotonic() > next_at - 0.5 / presenter.fps:
                     yield picture
-                    shown_at = monotonic()
+                    now = monotonic()
+                    next_at = (next_at if now - next_at < _RUNNER_GIVES_UP_S else now) + 1 / presenter.fps
             elif isinstance(event, Played):
                 async with self._handing_over:
                     yield rtc.AudioFrame(event.pcm, SAMPLE_RATE, 1, len(event.pcm) // 2)
