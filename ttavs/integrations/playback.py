@@ -16,7 +16,8 @@ from ttavs.integrations.source import Source, log
 from ttavs.live.frame import Frame
 from ttavs.live.presenter import Presenter
 from ttavs.live.turn import Turn
-from ttavs.options import PictureOptions, SpeechOptions
+from ttavs.options import SpeechOptions
+from ttavs.render.look import Look
 from ttavs.speech import Speech
 from ttavs.synthesizer import Synthesizer
 
@@ -43,7 +44,7 @@ class Playback:
 
     def __init__(self, url: str | None, api_key: str | None, **options: Any) -> None:
         self._look = {name: options.pop(name) for name in ("size", "view", "background", "quality") if name in options}
-        PictureOptions(**self._look)
+        Look(**self._look)  # so that a bad one is refused now
         self._synth = Synthesizer(**options)  # which loads no voice, as it never speaks
         self._sources = [Source(None, None, **options)]
         if url is not None or api_key is not None:

@@ -41,7 +41,7 @@ from tests.ttavs.integrations.script import (
     tokens,
     until,
 )
-from ttavs import MachineError, Synthesizer
+from ttavs import InputError, MachineError, Synthesizer
 from ttavs.integrations.pipecat import Avatar, Voice
 
 pytestmark = pytest.mark.usefixtures("synth")
@@ -365,3 +365,12 @@ def test_without_opengl_the_sound_goes_on_and_the_cause_is_reported(monkeypatch)
 
     monkeypatch.setattr("ttavs.live.presenter.Renderer", fail)
     run(converse())
+
+
+def test_bad_arguments_are_refused_before_the_pipeline_runs():
+    with pytest.raises(TypeError, match="voise"):
+        Voice(voise="espeak")
+    with pytest.raises(InputError, match="sample rate"):
+        Voice(sample_rate=24)
+    with pytest.raises(InputError, match="huge"):
+        Avatar(size="huge")

@@ -28,6 +28,7 @@ from pipecat.utils.text.base_text_aggregator import TextType
 from pipecat.utils.time import seconds_to_nanoseconds
 
 from ttavs.errors import InputError
+from ttavs.inputs.pcm import checked_rate
 from ttavs.integrations.pipecat.tags import TagHider, shown
 from ttavs.integrations.source import Resampler, Source
 from ttavs.options import SpeechOptions, StreamingOptions
@@ -36,6 +37,14 @@ from ttavs.speech import Speech
 # Keys of a frame's metadata: the chunk that a sound is of, and how far into its utterance a text is heard.
 CHUNK, SECONDS = "ttavs.chunk", "ttavs.seconds"
 _LONGEST_STALL_S = 3600.0  # of a reply. Pipecat's own three seconds would cut one in two
+_PIPECATS_ARGUMENTS = {
+    "name",
+    "sample_rate",
+    "skip_text_types",
+    "text_filters",
+    "text_transforms",
+    "transport_destination",
+}
 
 
 @dataclass
@@ -58,7 +67,7 @@ class _Utterance:
 class Voice(TTSService):
     """Speaks each reply as one utterance, here or through the `ttavs serve` at `url`.
 
-    It takes the options of `Synthesizer`, `flush_after`, and the arguments of Pipecat's `TTSService`.
+    It takes the options of `Synthesizer`, `flush_after`, and a few arguments of Pipecat's `TTSService`.
     """
 
     def __init__(
@@ -66,6 +75,10 @@ class Voice(TTSService):
     ) -> None:
         ours = SpeechOptions.among(options) | StreamingOptions.among(options)
         theirs = {name: value for name, value in options.items() if name not in ours}
+        if unknown := theirs.keys() - _PIPECATS_ARGUMENTS:  # which Pipecat would pass over in silence
+            raise TypeError(f"Voice() got an unexpected keyword argument {min(unknown)!r}")
+        if theirs.get("sample_rate") is not None:
+            theirs["sample_rate"] = checked_rate(theirs["sample_rate"])
         self._given = {"url": url, "api_key": api_key, "chat": chat, **ours}
         self._source = Source(**self._given)
         super().__init__(
