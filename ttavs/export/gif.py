@@ -1,7 +1,7 @@
 """A silent GIF that loops. One palette serves all frames, so that nothing flickers."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -36,5 +36,5 @@ def writer(path: Path, look: Look) -> Iterator[Write]:
         hundredths = np.diff(np.rint(np.arange(len(faps) + 1) * 100 * step / speech.fps))
         next(frames).save(path, "GIF", save_all=True, append_images=frames, duration=(10 * hundredths).tolist(), loop=0)
 
-    with gathering(finish) as write:
+    with closing(renderer), gathering(finish) as write:
         yield write

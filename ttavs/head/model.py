@@ -67,26 +67,13 @@ class Part:
         """`(vertices * 3, morphs)`, so that a frame is one product."""
         return sparse.csr_array(np.array([*self.morphs.values()], np.float32).reshape(-1, self.positions.size).T)
 
-    @cached_property
-    def _triangles_at_vertices(self) -> sparse.csr_array:
-        return triangles_at_vertices(self.triangles, len(self.positions))
-
-    @cached_property
-    def _normal_offsets(self) -> Floats:
-        """The stored normals know of surface beyond this mesh's edges; these keep that knowledge."""
-        return self.normals - vertex_normals(self.positions, self.triangles, self._triangles_at_vertices)
-
-    @cached_property
-    def movable(self) -> Indices:
-        """The vertices of the triangles that some FAP moves."""
-        moves = (self.turn > 0) | (np.diff(self._basis.indptr).reshape(-1, 3) > 0).any(axis=1)
-        return np.unique(self.triangles[moves[self.triangles].any(axis=1)])
-
     def morphed(self, controls: Floats) -> Floats:
         return self.positions + (self._basis @ controls[self.columns].astype(np.float32)).reshape(-1, 3)
 
-    def normals_for(self, positions: Floats) -> Floats:
-        return vertex_normals(positions, self.triangles, self._triangles_at_vertices) + self._normal_offsets
+    def morphs_by_control(self, controls: int) -> sparse.csr_array:
+        """`(vertices * 3, controls)`: what each of `Head.controls` adds to the positions."""
+        basis, columns = self._basis, np.array(self.columns, int)
+        return sparse.csr_array((basis.data, columns[basis.indices], basis.indptr), (basis.shape[0], controls))
 
 
 @dataclass(frozen=True, eq=False)
@@ -188,6 +175,6 @@ def vertex_normals(
     positions: NDArray[np.floating], triangles: Indices, around: sparse.csr_array | None = None
 ) -> Floats:
     """Unit normals, weighted by area. `around` is `triangles_at_vertices`, if the caller has it."""
-    a, b, c = (positions.take(triangles[:, corner], axis=0) for corner in range(3))
+    a, b, c = positions.take(triangles.T, axis=0)
     sums = (triangles_at_vertices(triangles, len(positions)) if around is None else around) @ np.cross(b - a, c - a)
     return np.asarray(sums / (np.sqrt(np.einsum("ij,ij->i", sums, sums))[:, None] + 1e-30), np.float32)

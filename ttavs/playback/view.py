@@ -12,11 +12,12 @@ from vispy import app
 
 from ttavs.datatypes.arrays import Array
 from ttavs.head import load_head
-from ttavs.head.model import Head
+from ttavs.head.model import Floats, Head
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.playback.smoothing import Smoother
+from ttavs.render.camera import Camera
+from ttavs.render.interactive import InteractiveScene
 from ttavs.render.look import VIEW_TURNS_DEGREES, Look
-from ttavs.render.scene import Scene
 
 _DEGREES_PER_PIXEL, _WIDEST_TURN, _WIDEST_TILT = 0.4, 110, 30
 _ZOOM_RANGE, _ZOOM_PER_STEP = (0.8, 4.0), 1.12
@@ -39,7 +40,7 @@ class HeadView(QWidget):
         colour = look.background_rgba() if look.background_rgba()[3] else Look().background_rgba()
         self._face, self._background = face, colour
         self._pressed_at = np.zeros(2)
-        self._scene: Scene | None = None
+        self._scene: InteractiveScene | None = None
         self._smoother = Smoother()
         self._began_at, self._delay, self._scale = monotonic(), 0.02, 2.0
         self.canvas = app.Canvas(title="ttavs", app=app.Application("pyside6"), show=False)
@@ -58,23 +59,20 @@ class HeadView(QWidget):
     def set_head(self, head: Head) -> None:
         self.head, self._scene, self.point = head, None, None
 
-    def places(self) -> dict[str, Array]:
+    def places(self) -> dict[str, Floats]:
         """Each feature point that faces the camera, in the widget's pixels."""
-        seen = self._scene.seen_points(self.faps) if self._scene else {}
-        return {
-            name: (0.5 + place * np.array([0.5, -0.5])) * (self.width(), self.height()) for name, place in seen.items()
-        }
+        return self._scene.seen_points() if self._scene else {}
 
     def _draw(self, event: Any) -> None:
         self._began_at, size = monotonic(), self.canvas.physical_size
-        self._scene = self._scene or Scene(self.head)
+        self._scene = self._scene or InteractiveScene(self.head)
         self.faps = self._face(self._delay)
-        self._scene.aim(size[0] / max(size[1], 1), self.turn, self.tilt, self.zoom)
+        camera = Camera(self.head, (self.width(), max(self.height(), 1)), self.turn, self.tilt, self.zoom)
         scale = (
             max(self._scale / self.devicePixelRatio(), 1) if self.is_hurried else max(2 / self.devicePixelRatio(), 1)
         )
         with self._smoother.drawing((round(size[0] * scale), round(size[1] * scale)), self._background):
-            self._scene.draw(self._scene.pose(self.faps.astype(np.float32)), zone_of=self.point)
+            self._scene.draw(self.faps.astype(np.float32), camera, zone_of=self.point)
         self._smoother.shrink(size)
 
     def _swapped(self) -> None:

@@ -33,6 +33,12 @@ CAUSES = {
 }
 
 
+def maps_shown(depths: dict[str, Floats]) -> int:
+    """One bit for each of the four crease maps that shows anywhere. The chin's causes drive the first and the last."""
+    maps = {"left_creases": (0, 1, 2, 3), "right_creases": (0, 1, 2, 3), "chin_creases": (0, 3, 0, 3)}
+    return sum({1 << bit for name in maps for bit, depth in zip(maps[name], depths[name], strict=True) if depth})
+
+
 def crease_depths(faps: Floats) -> dict[str, Floats]:
     """From 0 to 1. A slight movement leaves the skin smooth."""
     return {name: smoothstep(causes @ faps.astype(float)) for name, causes in CAUSES.items()}

@@ -3,7 +3,8 @@
 from importlib.resources import files
 
 LID_POINTS = {"l": ("3.11", "3.1", "3.7"), "r": ("3.8", "3.2", "3.12")}
-_FRAGMENT_SHADERS = {"mouth": "plain", "cloth": "plain", "lashes": "textured"}
+_FRAGMENT_SHADERS = {"mouth": "plain", "cloth": "plain", "lashes": "textured", "plain_skin": "plain"}
+_VERTEX_SHADERS = {"smooth_skin": "skin"}
 
 
 def shader_source(name: str) -> str:
@@ -12,5 +13,5 @@ def shader_source(name: str) -> str:
 
 def shader_pair(shader: str) -> tuple[str, str]:
     """The vertex and the fragment shader of a kind of part."""
-    vertex = shader_source("common.vert") + shader_source(f"{shader}.vert")
+    vertex = shader_source("common.vert") + shader_source(f"{_VERTEX_SHADERS.get(shader, shader)}.vert")
     return vertex, shader_source(f"{_FRAGMENT_SHADERS.get(shader, shader)}.frag")

@@ -30,3 +30,12 @@ vec3 lighting(vec3 facing, float scatter) {
     float rim = max(dot(facing, RIM_LIGHT), 0.0);
     return key * vec3(0.57, 0.555, 0.535) + vec3(0.31 + 0.04 * facing.y + 0.2 * fill) + rim * rim * vec3(0.16, 0.18, 0.21);
 }
+
+// A square root stands in for the sRGB curve, so the skin's texture needs no decoding.
+vec3 skin_light(vec3 facing) {
+    return sqrt(lighting(facing, 1.0));
+}
+
+float skin_shine(vec3 facing, float gloss) {
+    return 0.15 * gloss * pow(max(dot(facing, KEY_HALFWAY), 0.0), 14.0 + 40.0 * gloss);
+}

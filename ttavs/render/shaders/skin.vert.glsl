@@ -13,9 +13,8 @@ varying float v_shine;
 void main() {
     vec3 facing = seen(normal);
     v_uv = uv;
-    // A square root stands in for the sRGB curve, so the texture needs no decoding.
-    v_light = sqrt(lighting(facing, 1.0));
-    v_shine = 0.15 * gloss * pow(max(dot(facing, KEY_HALFWAY), 0.0), 14.0 + 40.0 * gloss);
+    v_light = skin_light(facing);
+    v_shine = skin_shine(facing, gloss);
     float left = smoothstep(-0.004, 0.004, position.x);
     float low = step(position.y, lips.y + 0.6 * mouth_width);
     v_creases = mix(right_creases, left_creases, left);

@@ -1,0 +1,72 @@
+"""Turns FAP frames into encoded frames, on every core if there are many of them.
+
+Segments end at the same frames wherever they are made, so the result does not depend on the number of cores.
+"""
+
+import logging
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+
+import numpy as np
+
+from ttavs.export.segments import Encoded, Encoding, Segment
+from ttavs.export.workers import CORES_EACH, Workers
+from ttavs.head.model import Floats
+from ttavs.mpeg4 import FAP_COUNT
+from ttavs.render.offscreen import Renderer
+from ttavs.runtime.cores import usable_cores
+
+SEGMENT_FRAMES = 150
+_OWN_SEGMENTS = 2  # these first ones are made here, in about the time that workers would take to start and make one
+
+
+class Footage:
+    def __init__(self, encoding: Encoding, renderer: Renderer) -> None:
+        self._encoding, self._renderer = encoding, renderer
+        self._worker_count = -(-usable_cores() // CORES_EACH)
+        self._workers = Workers(self._worker_count)
+        self._own_frames = _OWN_SEGMENTS * SEGMENT_FRAMES if self._worker_count > 1 else float("inf")
+        self._frames = 0  # that are drawn or ordered
+        self._open: Segment | None = None
+        self._held = np.zeros((0, FAP_COUNT))  # too few to order
+        self._ordered: deque[tuple[int, Floats, Future[list[Encoded] | None]]] = deque()
+
+    def add(self, faps: Floats) -> Iterator[Encoded]:
+        """Those that are ready, in order. It runs ahead of the workers by a segment each."""
+        first, own = self._frames, int(np.clip(self._own_frames - self._frames, 0, len(faps)))
+        self._frames, self._held = first + own, np.vstack([self._held, faps[own:]])
+        while len(self._held) >= SEGMENT_FRAMES:
+            whole, self._held = self._held[:SEGMENT_FRAMES], self._held[SEGMENT_FRAMES:]
+            self._ordered.append((self._frames, whole, self._workers.make(self._encoding, self._frames, whole)))
+            self._frames += SEGMENT_FRAMES
+        yield from self._drawn(first, faps[:own])
+        while self._ordered and (len(self._ordered) > 2 * self._worker_count or self._ordered[0][2].done()):
+            yield from self._collected()
+
+    def finish(self) -> Iterator[Encoded]:
+        last = list(self._drawn(self._frames, self._held))
+        if self._open:
+            last += self._open.add(self._held[:0], is_last=True)
+        while self._ordered:
+            yield from self._collected()
+        yield from last
+
+    def close(self) -> None:
+        self._workers.close()
+
+    def _drawn(self, first: int, faps: Floats) -> Iterator[Encoded]:
+        while len(faps):
+            room, segment = SEGMENT_FRAMES - first % SEGMENT_FRAMES, self._open or self._segment(first)
+            self._open = segment if len(faps) < room else None
+            yield from segment.add(faps[:room], is_last=self._open is None)
+            first, faps = first + room, faps[room:]
+
+    def _collected(self) -> Iterator[Encoded]:
+        first, faps, made = self._ordered.popleft()
+        if (frames := made.result()) is None:
+            logging.getLogger("ttavs").warning("A process that shared the drawing failed, so this one draws its part.")
+        yield from frames or self._segment(first).add(faps, is_last=True)
+
+    def _segment(self, first: int) -> Segment:
+        return Segment(self._encoding, self._renderer, first)

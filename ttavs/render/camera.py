@@ -1,0 +1,53 @@
+"""Where the head is seen from."""
+
+import numpy as np
+
+from ttavs.head.model import Floats, Head
+from ttavs.render.mesh import Mesh, Posed
+
+
+class Camera:
+    """Frames head and shoulders for a picture of `size`."""
+
+    def __init__(
+        self,
+        head: Head,
+        size: tuple[int, int],
+        turn_degrees: float,
+        tilt_degrees: float = 0,
+        zoom: float = 1,
+        *,
+        is_upside_down: bool = False,
+    ) -> None:
+        """OpenGL gives the bottom row first, so a picture that is drawn upside down is read the right way up."""
+        framing, aspect = head.framing, size[0] / size[1]
+        distance, half_height = framing.distance, max(framing.half_height, framing.half_width / aspect)
+        x, y, z = framing.centre - head.pivot
+        (cos, cos_tilt), (sin, sin_tilt) = (part(np.radians([turn_degrees, tilt_degrees])) for part in (np.cos, np.sin))
+        shift = np.eye(4)
+        shift[:3, 3] = -x - (1 - 0.75 / zoom) * z * sin, framing.half_height - half_height - y, -distance - 0.6 * z
+        near, far = distance - 3 * framing.half_height, distance + 3 * framing.half_height
+        zoom = zoom * distance / half_height
+        lens = np.array(
+            [
+                [zoom / aspect, 0, 0, 0],
+                [0, zoom, 0, 0],
+                [0, 0, (near + far) / (near - far), 2 * near * far / (near - far)],
+                [0, 0, -1, 0],
+            ]
+        )
+        tilt = np.array([[1, 0, 0], [0, cos_tilt, -sin_tilt], [0, sin_tilt, cos_tilt]])
+        turn = tilt @ [[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]]
+        self.pixels_per_metre = size[1] / (2 * half_height)
+        self.is_upside_down, flip = is_upside_down, np.diag([1, -1 if is_upside_down else 1, 1, 1])
+        self.uniforms = {"projection": (flip @ lens @ shift).T, "view_turn": turn.T}
+        across, down = np.array(size) / 2
+        to_pixels = [[across, 0, 0, across], [0, -down, 0, down], [0, 0, 1, 0], [0, 0, 0, 1]] @ lens @ shift
+        self._turn, self._shift = (to_pixels[:, :3] @ turn).astype(np.float32), to_pixels[:, 3:].astype(np.float32)
+
+    def places(self, mesh: Mesh, posed: Posed) -> Floats:
+        """`(3, vertices)`, as the vertex shader finds them: pixels from the top left, and depth from -1 to 1."""
+        from_pivot = np.ascontiguousarray(posed.positions.T) - mesh.head.pivot[:, None].astype(np.float32)
+        from_pivot += mesh.turn * (posed.uniforms["head_turn"].T @ from_pivot - from_pivot)
+        seen = self._turn @ from_pivot + self._shift
+        return np.asarray(seen[:3] / seen[3])

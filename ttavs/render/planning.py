@@ -1,0 +1,105 @@
+"""All the arithmetic of a frame. It needs no OpenGL, so it is done while the frame before is being drawn."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ttavs.head.model import Floats, Head, Part
+from ttavs.mpeg4 import FAP_COUNT
+from ttavs.render.boxes import Box
+from ttavs.render.camera import Camera
+from ttavs.render.culling import UNDRAWN, Culler, Drawing, Projected
+from ttavs.render.look import VIEW_TURNS_DEGREES
+from ttavs.render.mesh import Mesh, Posed
+from ttavs.render.outlines import Outlines
+from ttavs.render.textures import shrunk_textures, whole_textures
+
+_MARGINS = 0.02, 0.06, 0.15  # round the head at rest, as shares of its width: for talking, and for gestures
+
+
+class _Region(NamedTuple):
+    """Feature points, and how far it reaches beyond those that a head has, in eye spans."""
+
+    points: tuple[str, ...]
+    across: float
+    down: float
+
+
+_EYES = _Region(("3.5", "3.6"), 0.34, 0.19)
+_MOUTH = _Region(("2.2", "8.1", "8.2", "8.3", "8.4"), 0.04, 0.01)
+# By shader, the opening through which alone such a part is seen.
+_OPENINGS = {
+    "eye": _Region(("3.1", "3.2", "3.3", "3.4", "3.7", "3.8", "3.11", "3.12"), 0.03, 0.03),
+    "mouth": _Region(("2.2", "2.3", "2.4", "2.5", "2.6", "2.7", "2.8", "2.9"), 0.05, 0.04),
+}
+_OUTLINE_LIFT_M = 0.008  # towards the camera, so that the surface beside an outline does not hide it
+
+
+class Coarse(NamedTuple):
+    drawing: Drawing
+    outlines: Floats
+
+
+class Plan(NamedTuple):
+    posed: Posed
+    box: Box  # round all that differs from the head at rest
+    fine: dict[Box, Drawing]  # at four samples a pixel
+    coarse: Coarse | None = None  # the whole box at one sample, under the fine ones
+
+
+class Planner:
+    """It does not change once it is made, so renderers may share it."""
+
+    def __init__(self, head: Head, size: tuple[int, int], view: str, is_live: bool) -> None:
+        self.mesh = mesh = Mesh(head)
+        self.camera = Camera(head, size, VIEW_TURNS_DEGREES[view], is_upside_down=True)
+        posed = mesh.pose(np.zeros(FAP_COUNT, np.float32))
+        rest = self.camera.places(mesh, posed)
+        self.fine_textures = whole_textures(mesh, 2 * size[1])
+        self.coarse_textures = shrunk_textures(mesh, self.fine_textures, rest) if is_live else {}
+        self._culler = Culler(mesh, self.fine_textures, is_exact=not is_live)
+        self._outlines = Outlines(mesh) if is_live else None
+        self._openings = [
+            (opening, ~mesh.triangles_of(partial(_is_behind_opening, shader)))
+            for shader, opening in _OPENINGS.items()
+            if head.lip_lines and head.points.keys() >= {*opening.points}
+        ]
+        whole, movable = Box(0, 0, *size), rest[:2, mesh.movable]
+        margins = (2 + share * np.ptp(movable[0]) for share in _MARGINS)
+        self._boxes = [*(Box.round(movable, margin, margin).cut_to(whole) for margin in margins), whole]
+        # With the creases' shader too, so that the first smile does not wait for it to be compiled.
+        self.rest = self._plan(posed._replace(creases_shown=0b1111), rest, whole)
+
+    def plan(self, faps: Floats) -> Plan:
+        posed = self.mesh.pose(faps)
+        places = self.camera.places(self.mesh, posed)
+        moved = Box.round(places[:2].take(self.mesh.movable, axis=1), 1, 1).cut_to(self._boxes[-1])
+        return self._plan(posed, places, next(box for box in self._boxes if moved.cut_to(box) == moved))
+
+    def _plan(self, posed: Posed, places: Floats, box: Box) -> Plan:
+        culler = self._culler
+        triangles = Projected(self.mesh, places)
+        steps, is_seen = culler.steps(triangles.is_facing, posed.creases_shown), triangles.may_touch(box)
+        for opening, is_other in self._openings:
+            is_seen &= is_other | triangles.may_touch(self._box_of(opening, places))
+        if self._outlines is None:
+            return Plan(posed, box, {box: culler.drawing(steps, is_seen)})
+        features = [self._box_of(region, places).cut_to(box) for region in (_EYES, _MOUTH)]
+        fine = {
+            each: culler.drawing(steps, is_seen & triangles.may_touch(each)) for each in features if min(each.size) > 0
+        }
+        for feature in fine:
+            is_seen &= ~triangles.lie_inside(feature, 1)
+        lines = self._outlines.lines(places, triangles.is_facing, is_seen & (steps != UNDRAWN))
+        lines[..., 2] -= _OUTLINE_LIFT_M / (3 * self.mesh.head.framing.half_height)
+        return Plan(posed, box, fine, Coarse(culler.drawing(steps, is_seen), lines))
+
+    def _box_of(self, region: _Region, places: Floats) -> Box:
+        points, eye_span = self.mesh.points, 1024 * self.mesh.head.fapu["ES"] * self.camera.pixels_per_metre
+        at = [points[name] for name in region.points if name in points]
+        return Box.round(places[:2].take(at, axis=1), eye_span * region.across, eye_span * region.down)
+
+
+def _is_behind_opening(shader: str, part: Part) -> bool:
+    return part.shader == shader and part.name != "tongue"  # which can be put out
