@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ttavs.datatypes.arrays import Array, Samples
 from ttavs.errors import MachineError
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.runtime.cache import cache_folder
 from ttavs.runtime.files import replacing
 from ttavs.runtime.wheels import Wheel

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ttavs import Speech
 from ttavs.errors import InputError, MachineError
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.runtime.cache import cache_folder
 from ttavs.runtime.files import replacing
 from ttavs.runtime.wheels import Wheel

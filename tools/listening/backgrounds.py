@@ -10,7 +10,7 @@ from scipy import fft
 
 from tools.listening.talkers import SAMPLE_RATE
 from ttavs.datatypes.arrays import Array
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 
 _TUNE_S, _PLAYING_RATE = 8, 32_000
 _VOICES = (52, 53, 54)  # General MIDI's choirs, which are left out

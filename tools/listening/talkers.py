@@ -13,7 +13,7 @@ from expressions import Repertoire
 from ssml_ext import Prosody
 from tools.kokoro.speakers import files_in
 from tools.kokoro.texts import random_text
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.listening.sounds import NUMBER, SILENCE, english_sounds, final_sounds, initial_sounds
 from ttavs.listening.spectra import FRAME_RATE
 from ttavs.text import Reader

@@ -48,3 +48,8 @@ class PieceReader:
         if not np.isfinite(audio).all():
             raise InputError("A piece of sound holds NaN or infinity.")
         return np.asarray(audio.ravel() / (1 if audio.dtype.kind == "f" else FULL_SCALE), np.float32)
+
+
+def as_pcm(audio: Samples) -> bytes:
+    """The 16-bit little-endian bytes that `PieceReader` would read as this sound."""
+    return np.rint(np.clip(audio * FULL_SCALE, -FULL_SCALE, FULL_SCALE - 1)).astype("<i2").tobytes()

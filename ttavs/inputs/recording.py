@@ -1,4 +1,4 @@
-"""Reads sound files, and changes their rate."""
+"""Reads sound files."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -51,7 +51,7 @@ def _decoded(file: IO[bytes]) -> Iterator[tuple[Samples, int]]:
     with av.open(file, "r", options={"format_whitelist": _CONTAINERS}, metadata_errors="ignore") as container:
         planar: Any = None
         for frame in container.decode(audio=0) if container.streams.audio else ():
-            planar = planar or av.AudioResampler("fltp", rate=frame.sample_rate)
+            planar = planar or av.AudioResampler("fltp", rate=frame.sample_rate, threads=1)
             yield from ((each.to_ndarray().mean(axis=0), each.sample_rate) for each in planar.resample(frame))
 
 
@@ -59,10 +59,3 @@ def sound_frame(audio: Samples, sample_rate: int) -> av.AudioFrame:
     frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(audio)[None], "fltp", "mono")
     frame.sample_rate, frame.time_base = sample_rate, Fraction(1, sample_rate)
     return frame
-
-
-def resampled(audio: Samples, sample_rate: int, wanted_rate: int) -> Samples:
-    resampler, step = av.AudioResampler("fltp", "mono", wanted_rate), 2**18
-    frames = [*(sound_frame(audio[at : at + step], sample_rate) for at in range(0, len(audio), step)), None]
-    parts = [each.to_ndarray()[0] for frame in frames for each in resampler.resample(frame)]
-    return np.concatenate([audio[:0], *parts])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ttavs.inputs.pcm import FULL_SCALE
+from ttavs.inputs.pcm import as_pcm
 from ttavs.integrations.segment import Cue, Segment, Sound
 from ttavs.integrations.source import Source, log
 from ttavs.live.frame import Frame
@@ -154,8 +154,7 @@ class Playback:
         """Without the silence that fills up a frame, which a framework would count as played."""
         before = self._sounding[1] if self._sounding[0] is turn else 0
         self._sounding = turn, round(turn.seconds * self.presenter.sample_rate)
-        samples = np.rint(frame.audio[: self._sounding[1] - before] * FULL_SCALE)
-        return np.clip(samples, -FULL_SCALE, FULL_SCALE - 1).astype("<i2").tobytes()
+        return as_pcm(frame.audio[: self._sounding[1] - before])
 
     def _open_segment(self, is_interruptible: bool) -> Segment:
         last = next(reversed(self._segments), None)

@@ -5,10 +5,7 @@ from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator
 from contextlib import aclosing
 from typing import Any, cast
 
-import av
-
 from ttavs.errors import InputError
-from ttavs.inputs.recording import sound_frame
 from ttavs.integrations.client import Client
 from ttavs.options import SpeechOptions, StreamingOptions
 from ttavs.speech import Speech
@@ -62,14 +59,3 @@ class Source:
                 pass
         except Exception as error:
             log.warning("The voice is not ready: %s", error)
-
-
-class Resampler:
-    """Gives the chunks of one utterance as 16-bit PCM. The millisecond that it keeps back at the end is silence."""
-
-    def __init__(self, sample_rate: int) -> None:
-        self._resampler = av.AudioResampler("s16", "mono", sample_rate)
-
-    def pcm(self, chunk: Speech) -> bytes:
-        frames = self._resampler.resample(sound_frame(chunk.audio, chunk.sample_rate))
-        return b"".join(frame.to_ndarray().tobytes() for frame in frames)

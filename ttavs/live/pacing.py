@@ -52,8 +52,9 @@ class Pacer:
 
     def take(self) -> Frame:
         with self._changed:
-            if self._fault:
-                raise self._fault
+            if fault := self._fault:
+                self._fault = None  # a taker who goes on gets the sound alone
+                raise fault
             index = self._next
             self._plan_up_to(index)
             frame, self._next = self._playlist.hand_over(self._planned.popleft()), index + 1

@@ -4,12 +4,11 @@ from collections import deque
 from threading import Event
 from typing import Literal
 
-import av
 import numpy as np
 
 from ttavs.datatypes.arrays import Array, Samples
 from ttavs.datatypes.events import Said
-from ttavs.inputs.recording import sound_frame
+from ttavs.inputs.resampling import Resampler
 from ttavs.speech import Speech
 
 Outcome = Literal["done", "cancelled", "error"]
@@ -25,7 +24,8 @@ class Playout:
         self.seconds_heard = 0.0  # this lags behind `seconds_taken` by the time that a picture needs
         self.outcome: Outcome | None = None
         self.is_over = Event()
-        self._rate, self._resampler = sample_rate, av.AudioResampler("fltp", "mono", sample_rate)
+        self._rate = sample_rate
+        self._resampler: Resampler | None = None
         self._sound, self._added, self._taken = deque[Samples](), 0, 0
         self._origin: float | None = None
         self._unbegun, self._shown = deque[Speech](), deque[Speech]()
@@ -44,16 +44,16 @@ class Playout:
         self._unbegun.append(chunk)
         if len(chunk.faps):
             self._shown.append(chunk)
-        if len(chunk.audio):
-            self._add_sound(sound_frame(chunk.audio, chunk.sample_rate))
+        self._resampler = self._resampler or Resampler(chunk.sample_rate, self._rate)
+        self._add_sound(self._resampler.next(chunk.audio))
 
     def complete(self, error: Exception | None = None) -> None:
-        if self._origin is not None:
-            self._add_sound(None)
+        if self._resampler:
+            self._add_sound(self._resampler.next(np.zeros(0, np.float32), is_last=True))
         self.is_whole, self.error = True, error
 
     def close(self, outcome: Outcome) -> None:
-        self.outcome = outcome
+        self.outcome, self._resampler = outcome, None
         for held in (self._sound, self._unbegun, self._shown):
             held.clear()
         self.is_over.set()
@@ -84,10 +84,10 @@ class Playout:
             begun.append(self._unbegun.popleft())
         return audio, tuple(begun)
 
-    def _add_sound(self, frame: av.AudioFrame | None) -> None:
-        for resampled in self._resampler.resample(frame):
-            self._sound.append(resampled.to_ndarray()[0])
-            self._added += resampled.samples
+    def _add_sound(self, audio: Samples) -> None:
+        if len(audio):
+            self._sound.append(audio)
+            self._added += len(audio)
 
     def _frame(self, number: int) -> Array:
         chunk = next((each for each in self._shown if number < each.first_frame + len(each.faps)), self._shown[-1])

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from ttavs import Synthesizer
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.mpeg4 import COLUMN
 
 KEY = "a key"

@@ -340,3 +340,17 @@ def test_a_wrong_key_is_named_and_not_tried_again(server):
         assert len(tries) == 1
 
     run(converse())
+
+
+def test_a_reply_is_still_heard_when_she_can_no_longer_be_drawn(gl, monkeypatch, caplog):
+    def fail(self, faps):
+        raise RuntimeError("The driver is gone.")
+
+    async def converse():
+        async with calling(Voice(**QUICK), Avatar(**SMALL)) as call:
+            await call.turn("好。")
+            assert call.history == ["好。"]
+
+    monkeypatch.setattr("ttavs.live.presenter.Renderer.draw", fail)
+    run(converse())
+    assert "stands still from here on: The driver is gone." in caplog.text

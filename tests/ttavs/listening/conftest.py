@@ -1,6 +1,7 @@
 import pytest
 
-from ttavs.inputs.recording import read_recording, resampled
+from ttavs.inputs.recording import read_recording
+from ttavs.inputs.resampling import resampled
 from ttavs.runtime.wheels import Wheel
 
 PEOPLE = Wheel("f5-tts==1.1.22", "f0505dfb5463645caa526bace346ed1c89bcc9acb9ef42fdffd56c2c4c0a09d1")

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from eval.sync import closures
 from ttavs import InputError, LimitError, MarkupError, Speech, Synthesizer, load
 from ttavs.export import FORMATS
-from ttavs.inputs.recording import resampled, sound_frame
+from ttavs.inputs.recording import sound_frame
+from ttavs.inputs.resampling import resampled
 from ttavs.mpeg4 import COLUMN
 
 RATE = 24_000

@@ -10,7 +10,7 @@ from scipy import signal
 from eval.listening import Sample, measure_listening, recordings, spoken
 from eval.sentences import load_sentences
 from ttavs import InputError, Speech, Synthesizer
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.mpeg4 import COLUMN
 
 RATE = 24_000

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from eval.sentences import load_sentences
 from ttavs import Synthesizer
-from ttavs.inputs.recording import read_recording, resampled
+from ttavs.inputs.recording import read_recording
+from ttavs.inputs.resampling import resampled
 from ttavs.mpeg4 import COLUMN
 
 FIRST, MIDDLE, LAST = "请把这份报告发给王经理。", "外面下雨了，别忘了带伞。", "我们明天下午三点开会。"

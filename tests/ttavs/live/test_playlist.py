@@ -1,5 +1,6 @@
 """What is shown and heard, frame by frame, with no clock."""
 
+import gc
 import tracemalloc
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import pytest
 from scipy.signal import correlate
 
 from ttavs import Speech, Synthesizer
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.live.making import Inbox
 from ttavs.live.playlist import Playlist
 from ttavs.live.playout import Playout
@@ -134,3 +135,12 @@ def test_a_turn_that_runs_dry_idles_and_loses_no_sound(synth, chunks):
     her.playlist.turns[turn].complete()
     sound, wanted = sound_of(frames + her.frames(150)), Speech.join(chunks).audio
     assert np.array_equal(sound[sound != 0], wanted[wanted != 0])
+
+
+def test_a_turn_that_is_over_leaves_nothing_for_the_garbage_collector(synth, chunks):
+    """Which seldom runs in a program that has loaded the dictionaries."""
+    her = Clockless(synth, rate=48_000)
+    gc.collect()
+    her.add(chunks)
+    assert any(frame.ended for frame in her.frames(200))
+    assert gc.collect() == 0

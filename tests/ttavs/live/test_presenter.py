@@ -166,13 +166,16 @@ def test_a_long_text_is_made_only_a_little_ahead(presenter, monkeypatch):
     assert Speech.join(made).duration < turn.seconds + 7
 
 
-def test_a_fault_in_drawing_reaches_the_loop(synth, gl, monkeypatch):
+def test_a_fault_in_drawing_reaches_the_loop_and_a_new_loop_gets_the_sound(synth, gl, monkeypatch):
     def fail(self, faps):
         raise MachineError("The driver is gone.")
 
     monkeypatch.setattr(Renderer, "draw", fail)
-    with Presenter(synth, size=(32, 32)) as presenter, pytest.raises(MachineError, match="driver"):
-        until(presenter, lambda _: False)
+    with Presenter(synth, size=(32, 32)) as presenter:
+        with pytest.raises(MachineError, match="driver"):
+            until(presenter, lambda _: False)
+        presenter.say("好")
+        assert np.array_equal(sounding(until(presenter, lambda frame: frame.ended)), loud_part(synth.synthesize("好")))
 
 
 def test_closing_ends_her_threads_even_with_a_turn_open(synth, gl):

@@ -18,7 +18,8 @@ from scipy.signal import correlate
 
 from benchmarks.rtmp_server import MODULE, recording
 from benchmarks.server import free_port
-from ttavs.inputs.recording import read_recording, resampled
+from ttavs.inputs.recording import read_recording
+from ttavs.inputs.resampling import resampled
 
 SMALL = ("--size", "128x128", "--fps", "20")
 

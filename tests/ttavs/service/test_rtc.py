@@ -21,7 +21,7 @@ from benchmarks.isolated import isolated
 from benchmarks.server import serving
 from tests.ttavs.service.test_running import metric, until_active
 from ttavs.export.wav import pcm
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.service.app import create_app
 from ttavs.service.rtc.ice import with_allowed_candidates
 from ttavs.service.settings import Settings

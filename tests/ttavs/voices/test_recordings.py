@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from ttavs import InputError, Synthesizer
-from ttavs.inputs.recording import read_recording, resampled
+from ttavs.inputs.recording import read_recording
+from ttavs.inputs.resampling import resampled
 from ttavs.mpeg4 import COLUMN
 
 TEXT = "请把这份报告发给王经理，他明天要用。"

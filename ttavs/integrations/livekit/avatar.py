@@ -14,6 +14,7 @@ from ttavs.integrations.livekit.carrying import chunks_in
 from ttavs.integrations.livekit.voice import SAMPLE_RATE
 from ttavs.integrations.playback import Picture, Playback, Played
 from ttavs.integrations.segment import Cue, mono
+from ttavs.integrations.source import log
 
 _CLOSING_SILENCE_S = 0.015  # LiveKit ends an utterance with 10 ms of its own
 _RUNNER_GIVES_UP_S = 0.3  # when its pictures are this late, it counts their times anew
@@ -99,7 +100,7 @@ class _Generator(VideoGenerator):
 
     async def __aiter__(self) -> AsyncIterator[rtc.VideoFrame | rtc.AudioFrame | AudioSegmentEnd]:
         presenter, picture, next_at = self._playback.presenter, None, 0.0
-        async for event in self._playback:
+        async for event in self._events():
             if isinstance(event, Picture):
                 if event.rgba is not None:
                     picture = rtc.VideoFrame(*presenter.size, rtc.VideoBufferType.RGBA, event.rgba.tobytes())
@@ -114,3 +115,13 @@ class _Generator(VideoGenerator):
                     yield rtc.AudioFrame(event.pcm, SAMPLE_RATE, 1, len(event.pcm) // 2)
             else:
                 yield event.value
+
+    async def _events(self) -> AsyncIterator[Picture | Played | Cue]:
+        """The session's sound has no other way out, so it goes on if she can no longer be drawn."""
+        try:
+            async for event in self._playback:
+                yield event
+        except Exception as error:
+            log.error("The avatar's picture stands still from here on: %s", error)
+            async for event in self._playback:
+                yield event

@@ -10,10 +10,11 @@ from livekit.agents.types import DEFAULT_API_CONNECT_OPTIONS, APIConnectOptions,
 from livekit.agents.voice.agent_session import DEFAULT_TTS_TEXT_TRANSFORMS
 
 from ttavs.errors import MachineError
-from ttavs.inputs.pcm import checked_rate
+from ttavs.inputs.pcm import as_pcm, checked_rate
+from ttavs.inputs.resampling import Resampler
 from ttavs.integrations.livekit.carrying import carrier
 from ttavs.integrations.livekit.history import HeardText
-from ttavs.integrations.source import Resampler, Source, log
+from ttavs.integrations.source import Source, log
 from ttavs.pipeline.transcript import middle_of
 from ttavs.speech import Speech
 
@@ -102,12 +103,13 @@ class _Stream(tts.SynthesizeStream):
             while isinstance(piece := await anext(self._input_ch, None), str):  # a stream ends at its first flush
                 yield piece
 
-        resampler = Resampler(rate)
+        resampler = None
         try:
             async with aclosing(self._source.speak(pieces())) as chunks:
                 async for chunk in chunks:
                     output_emitter.push_timed_transcript([carrier(chunk), *_timed_words(chunk)])
-                    output_emitter.push(resampler.pcm(chunk))
+                    resampler = resampler or Resampler(chunk.sample_rate, rate)
+                    output_emitter.push(as_pcm(resampler.next(chunk.audio)))
                     output_emitter.flush()
         except MachineError as error:
             raise APIConnectionError(str(error)) from error

@@ -28,9 +28,10 @@ from pipecat.utils.text.base_text_aggregator import TextType
 from pipecat.utils.time import seconds_to_nanoseconds
 
 from ttavs.errors import InputError
-from ttavs.inputs.pcm import checked_rate
+from ttavs.inputs.pcm import as_pcm, checked_rate
+from ttavs.inputs.resampling import Resampler
 from ttavs.integrations.pipecat.tags import TagHider, shown
-from ttavs.integrations.source import Resampler, Source
+from ttavs.integrations.source import Source
 from ttavs.options import SpeechOptions, StreamingOptions
 from ttavs.speech import Speech
 
@@ -167,11 +168,14 @@ class Voice(TTSService):
         return changed
 
     async def _speak(self, utterance: _Utterance, context_id: str) -> None:
-        resampler = Resampler(self.sample_rate)
+        resampler = None
         try:
             async with aclosing(self._source.speak(utterance.text())) as chunks:
                 async for chunk in chunks:
-                    sound = TTSAudioRawFrame(resampler.pcm(chunk), self.sample_rate, 1, context_id=context_id)
+                    resampler = resampler or Resampler(chunk.sample_rate, self.sample_rate)
+                    sound = TTSAudioRawFrame(
+                        as_pcm(resampler.next(chunk.audio)), self.sample_rate, 1, context_id=context_id
+                    )
                     sound.metadata[CHUNK] = chunk
                     for frame in (sound, *_text_frames(chunk, context_id)):
                         await self.append_to_audio_context(context_id, frame)

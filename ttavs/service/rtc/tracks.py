@@ -9,7 +9,7 @@ import numpy as np
 from aiortc import MediaStreamTrack
 from av.video.reformatter import VideoReformatter
 
-from ttavs.inputs.pcm import FULL_SCALE
+from ttavs.inputs.pcm import as_pcm
 from ttavs.live.frame import Frame
 
 SAMPLE_RATE, _PACKET = 48_000, 960  # aiortc stamps a longer frame's packets wrongly
@@ -30,8 +30,7 @@ class SoundTrack(MediaStreamTrack):
 
     def add(self, frame: Frame) -> None:
         zero = monotonic() - frame.time + _SOUND_DELAY_S
-        samples = np.rint(np.clip(frame.audio, -1, 1) * (FULL_SCALE - 1)).astype(np.int16)
-        self._held = np.concatenate([self._held, samples])
+        self._held = np.concatenate([self._held, np.frombuffer(as_pcm(frame.audio), "<i2")])
         while len(self._held) >= _PACKET:
             packet = av.AudioFrame.from_ndarray(self._held[None, :_PACKET], "s16", "mono")
             packet.sample_rate, packet.pts, packet.time_base = SAMPLE_RATE, self._sample, Fraction(1, SAMPLE_RATE)

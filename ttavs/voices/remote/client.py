@@ -13,7 +13,7 @@ import httpx
 import numpy as np
 
 from ttavs.datatypes.arrays import Samples
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 from ttavs.voices.remote.decoding import TOO_LONG, decoded
 from ttavs.voices.remote.failures import BadAnswer, RemoteVoiceError
 from ttavs.voices.remote.requests import body_up_to, headers_for, new_client, status_of

@@ -50,7 +50,8 @@ class System:
     sample_rate = 24_000
 
     def speak(self, phrase: Phrase) -> Sound:
-        from ttavs.inputs.recording import read_recording, resampled
+        from ttavs.inputs.recording import read_recording
+        from ttavs.inputs.resampling import resampled
         from ttavs.voices.aligner import align
 
         manner, warnings = one_manner(phrase, self.name, rate=(0.5, 2.0))

@@ -9,7 +9,7 @@ import pytest
 
 from ttavs import InputError, MachineError, Synthesizer
 from ttavs.export.compressed import encoding
-from ttavs.inputs.recording import resampled
+from ttavs.inputs.resampling import resampled
 
 TEXT = "今天天气很好。"
 COUNTING = ["第一句话。", "第二句话。", "第三句话。", "第四句话。", "第五句话。", "第六句话。"]
