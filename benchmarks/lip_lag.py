@@ -18,11 +18,11 @@ def levels(audio: Array, sample_rate: int, start: float = 0.0) -> Signal:
     return start + (np.arange(len(blocks)) + 0.5) * step / sample_rate, np.sqrt((blocks**2).mean(axis=1))
 
 
-def lip_lag(speech: Speech, near: float, loudness: Signal, mouth_light: Signal) -> float:
-    """In seconds, for a speech that began within a second of `near`. An open mouth is darker than a shut one."""
+def lip_lag(speech: Speech, near: float, loudness: Signal, mouth_light: Signal) -> tuple[float, float]:
+    """When a speech began, within a second of `near`, and the lag in seconds. An open mouth is darker."""
     jaw = np.arange(len(speech.faps)) / speech.fps, -speech.faps[:, COLUMN["open_jaw"]].astype(float)
     heard_at = _start_of(levels(speech.audio.astype(float), speech.sample_rate), loudness, near, 1.0)
-    return _start_of(jaw, mouth_light, heard_at, 0.3) - heard_at
+    return heard_at, _start_of(jaw, mouth_light, heard_at, 0.3) - heard_at
 
 
 def _start_of(wanted: Signal, received: Signal, near: float, reach: float) -> float:

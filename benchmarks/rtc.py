@@ -87,7 +87,7 @@ def measure(query: str = "fps=25", utterances: str = "10") -> dict[str, Any]:
         seconds = (after["timestamp"] - before["timestamp"]) / 1000
         cores = (sum(process.cpu_times()[:2]) - cpu_before) / seconds
     lags = [
-        lip_lag(synth.synthesize(text), each["audible"][0], each["levels"], each["pictures"])
+        lip_lag(synth.synthesize(text), each["audible"][0], each["levels"], each["pictures"])[1]
         for text, each in zip(texts, whole, strict=True)
     ]
     return {

@@ -30,6 +30,7 @@ from ttavs.service.schemas import RtcOffer
 from ttavs.service.state import ServiceState
 
 _WATCH_S = 0.5
+_LONGEST_QUIET_S = 10  # a browser reports at least every 7.5 s, and a closed tab says no goodbye
 _UNSEEN_SIZE = (16, 16)  # for a peer that takes only sound
 
 # aioice has no setting for its addresses: it takes every one of the machine's but loopback.
@@ -122,7 +123,7 @@ class Peer:
     async def _watch(self) -> None:
         """Returns when the peer has left, or has sent nothing for too long. One that is there keeps sending reports."""
         received, quiet_s = 0, 0.0
-        while quiet_s < self._state.settings.stall_s and not self._has_gone.is_set():
+        while quiet_s < min(self._state.settings.stall_s, _LONGEST_QUIET_S) and not self._has_gone.is_set():
             await asyncio.sleep(_WATCH_S)
             if self._connection.connectionState in ("failed", "closed"):
                 return
