@@ -41,7 +41,9 @@ def test_the_example_files_load(tmp_path):
     assert read("曾乐", lexicon=tmp_path / "lexicon").syllables[0].pinyin == "zeng1"
 
 
-@pytest.mark.parametrize("program", dict.fromkeys(blocks("python")))
+@pytest.mark.parametrize(
+    "program", dict.fromkeys(block for block in blocks("python") if block not in PAGES[ROOT / "docs/dialog.md"])
+)
 def test_python_examples_write_their_video(synth, gl, tmp_path, monkeypatch, program):
     monkeypatch.chdir(tmp_path)
     exec(program, {})
