@@ -6,12 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from eval.study import commands
+from eval.study.commands import analysing, people, running
 from ttavs.commands.arguments import AsJson, HeadFile, Voice
 from ttavs.commands.running import new_app, run
 
 app, measure = new_app("Perceptual studies, and measures of what ttavs makes."), new_app("Objective measures.")
-for command in (commands.new, commands.render, commands.serve, commands.report, commands.export):
+for command in (
+    *(running.new, running.render, running.serve, people.progress, people.participants, people.erase),
+    *(analysing.report, running.export),
+):
     app.command()(command)
 app.add_typer(measure, name="measure")
 

@@ -8,36 +8,34 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field, ValidationError
 
+from eval.study.message_table import messages_in
+from eval.study.questions import Closed, Question, Rating, Text, Translated, with_standard_questions
+from eval.study.rules import Exclusions, Recruiting
 from ssml_ext import MarkupError, suggestion
 from ttavs import Synthesizer
 from ttavs.errors import InputError
 from ttavs.head import head_file
 from ttavs.inputs.option_fields import with_fields
-from ttavs.inputs.tables import read_table
 from ttavs.inputs.text import read_text
-from ttavs.options import OPTIONS, PictureOptions, ReadingOptions, SpeechOptions
-from ttavs.render.look import Look
+from ttavs.options import OPTIONS, PictureOptions, SpeechOptions
+from ttavs.render.look import Look, colour_named
 
 VERSION = 1
 DESIGN_NAMES = ("expression", "mos", "preference", "intelligibility")
 _OPTIONS = [option for option in OPTIONS.values() if option.name != "captions"]  # clips are remade without them
-_PATH_OPTIONS = [option.name for option in ReadingOptions.declared() if option.names_file]
+_PATH_OPTIONS = [option.name for option in _OPTIONS if option.names_file and option.name not in ("head", "background")]
 _OptionFields: Any = with_fields(_OPTIONS)
 
 
-class _Closed(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
-
-
-class Message(_Closed):
+class Message(Closed):
     id: str = Field(min_length=1)
     text: str = Field(min_length=1)
     emotion: str = ""
 
 
-class Condition(_Closed, _OptionFields):
+class Condition(Closed, _OptionFields):
     """Options of speech and pictures, or a folder of another system's videos."""
 
     videos: str | None = None
@@ -48,29 +46,39 @@ class Condition(_Closed, _OptionFields):
     def files(self, folder: Path) -> dict[str, Path]:
         """Those that its options name."""
         files = {name: folder / path for name in _PATH_OPTIONS if (path := getattr(self, name))}
+        if self.background and not colour_named(self.background):  # 0.1.0 looked for it in the current folder
+            beside = folder / self.background
+            files["background"] = beside if beside.is_file() else Path(self.background)
         return files | ({"head": head_file(self.head, folder)} if self.head else {})
 
     def synthesizer(self, files: Mapping[str, Path], seed: int) -> Synthesizer:
-        return Synthesizer(**SpeechOptions.among(self) | dict(files) | {"seed": seed})
+        return Synthesizer(**SpeechOptions.among(dict(self) | dict(files)) | {"seed": seed})
 
     def look(self, files: Mapping[str, Path]) -> Look:
-        return Look(files.get("head"), **PictureOptions.among(self))
+        return Look(files.get("head"), **PictureOptions.among(dict(self) | dict(files)))
 
 
-class Study(_Closed):
+class Study(Closed):
     version: int = VERSION
     design: Literal["expression", "mos", "preference", "intelligibility"]
     title: str = ""
     language: Literal["auto", "zh", "en"] = "auto"
-    consent: dict[Literal["zh", "en"], str] | str
+    consent: Text
+    debrief: Text = ""
     seed: int = Field(default=0, ge=0)
     attention_checks: int = Field(default=0, ge=0, le=20)
     completion_code: str | None = None
-    question: Literal["naturalness", "lip-sync"] = "naturalness"
+    question: Literal["naturalness", "lip-sync"] | Translated = "naturalness"
+    ratings: list[Rating] = Field(default=[], max_length=10)
+    before: list[Question] = Field(default=[], max_length=30)
+    after: list[Question] = Field(default=[], max_length=30)
+    sound_check_tries: int = Field(default=2, ge=1, le=4)
+    exclude: Exclusions = Exclusions()
+    recruiting: Recruiting = Recruiting()
     snr_db: list[float] = Field(default=[-12, -8, -4], min_length=1)
     encoding: str | None = None
     messages: list[Message] = Field(min_length=1)
-    practice: list[Message] = []
+    practice: list[Message] = Field(default=[])
     conditions: dict[str, Condition] = Field(min_length=1)
 
 
@@ -79,13 +87,13 @@ def create_study(folder: Path, design: str) -> Path:
         raise InputError(f'Unknown design "{design}". The designs are: {", ".join(DESIGN_NAMES)}.')
     if (path := folder / "study.toml").exists() or folder.is_file():
         raise InputError(f"{folder} is there already. Pick another name.")
-    common, own = (
+    common, own, closing = (
         resources.files(__package__).joinpath("templates", f"{name}.toml").read_text("utf-8")
-        for name in ("common", design)
+        for name in ("common", design, "closing")
     )
     folder.mkdir(parents=True, exist_ok=True)
     names = textwrap.fill(", ".join(option.name for option in _OPTIONS), 116, subsequent_indent="# ")
-    path.write_text(common.replace("DESIGN", design).replace("OPTIONS", names) + own, encoding="utf-8")
+    path.write_text(common.replace("DESIGN", design).replace("OPTIONS", names) + own + closing, encoding="utf-8")
     return path
 
 
@@ -99,8 +107,8 @@ def load_study(folder: Path) -> Study:
             raise InputError(f"it has version {document['version']}, and this ttavs reads version {VERSION}.")
         for key in ("messages", "practice"):
             if isinstance(document.get(key), str):
-                document[key] = _messages_in(folder / document[key], document.get("encoding"), key)
-        study = Study.model_validate(document)
+                document[key] = messages_in(folder / document[key], document.get("encoding"), key)
+        study = Study.model_validate(with_standard_questions(document))
         _check(study, folder)
     except ValidationError as error:
         raise InputError(f"In {path}: {' '.join(map(_complaint, error.errors()[:3]))}") from None
@@ -109,25 +117,31 @@ def load_study(folder: Path) -> Study:
     return study
 
 
-def _messages_in(path: Path, encoding: str | None, kind: str) -> list[dict[str, str]]:
-    messages = []
-    for number, (line, row) in enumerate(read_table(path, ["text"], encoding=encoding), 1):
-        if not row["text"]:
-            raise InputError(f"{path}, line {line}: the text is empty.")
-        name = re.sub(r"(?<=\d)\.0$", "", row.get("id", "")) or f"{kind[0]}{number}"
-        messages.append({"id": name, "text": row["text"], "emotion": row.get("emotion", "")})
-    return messages
-
-
 def _complaint(detail: Any) -> str:
     place = ".".join(map(str, detail["loc"]))
     if detail["type"] != "extra_forbidden":
-        return f"{place}: {detail['msg']}."
-    known = [*Study.model_fields, *Condition.model_fields, *Message.model_fields]
+        return f"{place}: {detail['msg'].removeprefix('Value error, ').rstrip('.')}."
+    models = (Study, Condition, Message, Question, Rating, Exclusions, Recruiting)
+    known = [name for model in models for name in model.model_fields]
     return f"{place} is unknown, or under the wrong heading.{suggestion(str(detail['loc'][-1]), known)}"
 
 
+def _check_questions(study: Study) -> None:
+    ids = [each.id for each in study.ratings] + [each.id for each in study.before + study.after] + study.recruiting.keep
+    for name in (name for name in ids if ids.count(name) > 1):
+        raise InputError(f'two questions or link parameters have the id "{name}".')
+    if study.ratings and study.design != "mos":
+        raise InputError("only the design mos has ratings.")
+    if isinstance(study.question, dict) and study.design != "preference":
+        raise InputError("only the design preference takes a question of your own. For mos, give ratings.")
+    for question in (question for question in study.after if question.accept is not None):
+        raise InputError(f'the question "{question.id}" comes after the trials, so it cannot screen anyone out.')
+    if study.exclude.failed_checks > max(study.attention_checks, 1):
+        raise InputError(f"exclude.failed_checks is more than the {study.attention_checks} attention_checks.")
+
+
 def _check(study: Study, folder: Path) -> None:
+    _check_questions(study)
     ids = [message.id for message in (*study.messages, *study.practice)]
     for name in (name for name in ids if ids.count(name) > 1):
         raise InputError(f'two messages have the id "{name}".')

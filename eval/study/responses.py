@@ -1,16 +1,31 @@
-"""Responses as rows: from a study's database, or from a table gathered elsewhere."""
+"""Responses as rows, with the people who gave them and the study that they gave them in."""
 
 import json
-from dataclasses import dataclass
+import sqlite3
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any, get_args
 
+from eval.study.definition import Study
 from eval.study.designs import design_of
-from eval.study.designs.expression import emotion_named, picks
-from eval.study.store import FILE, Store
+from eval.study.people import Person, Status, person_of
+from eval.study.store import FILE, Participant, Store
 from eval.study.trials import Row
-from expressions import BASIC
 from ttavs.errors import InputError
-from ttavs.inputs.tables import read_table, write_table
+from ttavs.inputs.tables import write_table
+
+PERSON_COLUMNS = (
+    "participant",
+    "status",
+    "excluded",
+    "completion_code",
+    "joined_at",
+    "last_seen_at",
+    "minutes",
+    "median_seconds",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +35,13 @@ class Responses:
     rows: list[Row]
     excluded: dict[str, str]  # each participant who is left out, and why
     source: str
+    # A table gathered elsewhere has none of these.
+    study: Study | None = None  # as it was run
+    people: list[Person] = field(default_factory=list)  # all who agreed to take part
+    turned_away: dict[str, int] = field(default_factory=dict)  # visits that "declined" or "found it full"
+    stimuli: dict[str, dict[str, Any]] = field(default_factory=dict)  # the manifest
+    versions: list[str] = field(default_factory=list)  # of ttavs, that served it. Release 0.1.0 did not keep its own
+    sound_check_tries: int | None = None  # None for a study that was begun when there was no limit
 
     @property
     def counted(self) -> list[Row]:
@@ -31,47 +53,77 @@ class Responses:
         rows = (row | {"excluded": self.excluded.get(row["participant"])} for row in self.rows)
         write_table(path, (*columns, "stimuli", "excluded", "completion_code"), rows)
 
+    def progress(self) -> dict[str, int]:
+        assert self.study
+        statuses, cap = Counter(who.status for who in self.people), self.study.recruiting.cap
+        return {
+            "agreed": len(self.people),
+            **{status: statuses[status] for status in get_args(Status)},
+            "counted": sum(not who.excluded for who in self.people),
+            "finished but excluded": sum(who.status == "finished" and bool(who.excluded) for who in self.people),
+            **self.turned_away,
+            **({"places": cap} if cap else {}),
+        }
+
+    def people_table(self) -> tuple[list[str], list[Row]]:
+        """Its columns and rows. One of the researcher's names that is also one of ours gets a leading _."""
+        assert self.study
+        own = [*self.study.recruiting.keep, *(each.id for each in (*self.study.before, *self.study.after))]
+        columns = [*PERSON_COLUMNS, *(f"_{name}" if name in PERSON_COLUMNS else name for name in own)]
+        rows = []
+        for who in self.people:
+            ours = (
+                who.name,
+                who.status,
+                who.excluded,
+                who.code,
+                who.joined_at,
+                who.seen_at,
+                who.minutes,
+                who.median_seconds,
+            )
+            theirs = ((who.link | who.background).get(name, "") for name in own)
+            rows.append(dict(zip(columns, (*ours, *theirs), strict=True)))
+        return columns, rows
+
 
 def from_study(folder: Path) -> Responses:
-    """All comes from the database, so it does not matter what has become of the study file."""
-    if not (folder / FILE).is_file() or not (store := Store(folder)).count_answers():
+    if not (folder / FILE).is_file() or not (found := gathered(folder)).rows:
         raise InputError(f"{folder} has no answers yet. `ttavs-eval serve {folder}` gathers them.")
-    study, stimuli, answers = store.recorded("definition"), store.recorded("stimuli"), store.answers()
-    people = {each.number: each for each in store.participants()}
-    excluded = {f"p{each.number}": "did not finish" for each in people.values() if each.answered < len(each.plan)}
-    rows = []
-    for answer in answers:
-        who = people[answer["participant"]]
-        trial = who.plan[answer["trial"]]
-        rows.append(
-            {name: answer[name] for name in ("trial", "plays", "seconds", "answered_at")}
-            | {"participant": f"p{who.number}", "kind": trial.kind, "completion_code": who.code}
-            | {"stimuli": "+".join(stimuli[clip.key]["file"] for clip in trial.clips)}
-            | json.loads(answer["scored"])
-        )
-        if rows[-1].get("passed") == 0:
-            excluded.setdefault(f"p{who.number}", "failed an attention check")
-    return Responses(study["title"] or folder.resolve().name, study["design"], rows, excluded, "this study's own page")
+    return found
 
 
-def from_table(path: Path, encoding: str | None) -> Responses:
-    """The columns `condition`, `kind` and `excluded` of our own export are honoured if they are there."""
-    rows, lines, excluded = list[Row](), [], {}
-    for line, row in read_table(path, ("participant", "message", "intended", "chosen"), encoding=encoding):
-        kind = row.get("kind") if row.get("kind") in ("practice", "sound", "attention") else "main"
-        for name in (name for name in ("participant", "message", "intended") if kind == "main" and not row[name]):
-            raise InputError(f"{path}, line {line}: the {name} is empty.")
-        if row.get("excluded", "").lower() not in ("", "0", "no", "false"):
-            excluded[row["participant"]] = row["excluded"]
-        chosen = "" if row["chosen"].lower() in ("none", "na", "n/a", "-") else row["chosen"]
-        rows.append(
-            {"condition": "", **row, "kind": kind, "intended": emotion_named(row["intended"]), "chosen": chosen}
-        )
-        lines.append(line)
-    known = {*BASIC, *(row["intended"] for row in rows)}
-    for line, response in zip(lines, rows, strict=True):
-        for pick in picks(response) - known:
-            raise InputError(f'{path}, line {line}: "{pick[:40]}" is no known face. Join several picks with +.')
-    if not rows:
-        raise InputError(f"{path} has no responses.")
-    return Responses(path.stem, "expression", rows, excluded, f"the table {path.name}")
+def gathered(folder: Path) -> Responses:
+    """All comes from the database, so it does not matter what has become of the study file."""
+    if not (folder / FILE).is_file() or not (recorded := (store := Store(folder, is_copy=True)).recorded("definition")):
+        raise InputError(f"{folder} has not been served yet. `ttavs-eval serve {folder}` does that.")
+    study, stimuli, answers = Study.model_validate(recorded), store.recorded("stimuli"), defaultdict(list)
+    for answer in store.answers():
+        answers[answer["participant"]].append(answer)
+    participants = store.participants()
+    people = [person_of(who, answers[who.number], study) for who in participants]
+    return Responses(
+        title=study.title or folder.resolve().name,
+        design=study.design,
+        rows=[row for who in participants for answer in answers[who.number] for row in _rows(who, answer, stimuli)],
+        excluded={who.name: who.excluded for who in people if who.excluded},
+        source="this study's own page",
+        study=study,
+        people=people,
+        turned_away={"declined": 0, "found it full": 0} | (store.recorded("turned_away") or {}),
+        stimuli=stimuli,
+        versions=store.recorded("versions") or [],
+        sound_check_tries=recorded.get("sound_check_tries"),
+    )
+
+
+def _rows(who: Participant, answer: sqlite3.Row, stimuli: dict[str, dict[str, Any]]) -> Iterator[Row]:
+    """An answer that has several ratings is a row for each."""
+    trial, scored = who.plan[answer["trial"]], json.loads(answer["scored"])
+    row = (
+        {name: answer[name] for name in ("trial", "plays", "seconds", "answered_at")}
+        | {"participant": f"p{who.number}", "kind": trial.kind, "completion_code": who.code}
+        | {"stimuli": "+".join(stimuli[clip.key]["file"] for clip in trial.clips)}
+    )
+    for part in scored.pop("parts", [{}]):
+        yield row | scored | part

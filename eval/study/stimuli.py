@@ -121,13 +121,21 @@ def survey(study: Study, folder: Path) -> tuple[Manifest, list[_Rendering]]:
         good = {
             key: entry
             for key, recipe in recipes.items()
-            if (entry := recorded.get(key, {})).get("recipe") == recipe
+            if (entry := recorded.get(key))
+            and entry["recipe"] | {"inputs": None} == recipe | {"inputs": None}
+            and has_same_inputs(entry["recipe"], recipe)
             and (path := folder / "stimuli" / entry["file"]).is_file()
             and sha256_of(path) == entry["sha256"]
         }
         manifest |= good
         missing += [rendering] * (len(good) < len(recipes))
     return manifest, missing
+
+
+def has_same_inputs(recorded: dict[str, Any], recipe: dict[str, Any]) -> bool:
+    """Release 0.1.0 kept no hash of a background picture, so one that is not recorded counts as unchanged."""
+    now = {use: digest for use, digest in recipe["inputs"].items() if use != "background" or use in recorded["inputs"]}
+    return bool(recorded["inputs"] == now)
 
 
 def recipes_of(study: Study, folder: Path) -> dict[str, dict[str, Any]]:

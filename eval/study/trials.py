@@ -50,7 +50,10 @@ class Design(Protocol):
         """Those of the participant who is `number`th to join, before they are shuffled."""
 
     def score(self, trial: Trial, answer: Any) -> Row:
-        """The columns that an answer adds. Raises InputError if the form cannot give such an answer."""
+        """The columns that an answer adds. Raises InputError if the form cannot give such an answer.
+
+        An answer that is several rows has, under `parts`, the columns in which those differ.
+        """
 
     def analyse(self, rows: Sequence[Row]) -> dict[str, Any]:
         """The figures, and under `sections` the report's tables."""

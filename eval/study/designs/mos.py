@@ -1,4 +1,4 @@
-"""Mean opinion scores: each message under each condition, rated from 1 to 5."""
+"""Mean opinion scores: each message under each condition, rated from 1 to 5 or on the researcher's own scales."""
 
 from collections.abc import Sequence
 from operator import itemgetter
@@ -9,6 +9,7 @@ import numpy as np
 from eval.study.definition import Message, Study
 from eval.study.statistics import agreement, compare, estimate, grouped, means
 from eval.study.trials import Clip, Row, Trial, one_of
+from ttavs.errors import InputError
 
 FORM = "rating"
 COLUMNS = ("condition", "question", "rating")
@@ -24,15 +25,22 @@ def clips(study: Study, message: Message) -> list[Clip]:
 
 
 def trials(study: Study, messages: Sequence[Message], number: int, rng: np.random.Generator) -> list[Trial]:
+    scales = {rating.id: len(rating.labels) for rating in study.ratings}
+    asked: Row = {"scales": scales} if scales else {"question": study.question}
     return [
-        Trial([clip], {"message": clip.message, "condition": clip.condition, "question": study.question})
+        Trial([clip], {"message": clip.message, "condition": clip.condition, **asked})
         for message in messages
         for clip in clips(study, message)
     ]
 
 
 def score(trial: Trial, answer: Any) -> Row:
-    return {"rating": one_of(answer, range(1, 6))}
+    if "scales" not in trial.facts:
+        return {"rating": one_of(answer, range(1, 6))}
+    if not isinstance(answer, list) or len(answer) != len(trial.facts["scales"]):
+        raise InputError(f"The answer is a list of {len(trial.facts['scales'])} ratings.")
+    ratings = zip(trial.facts["scales"].items(), answer, strict=True)
+    return {"parts": [{"question": name, "rating": one_of(each, range(1, top + 1))} for (name, top), each in ratings]}
 
 
 def analyse(rows: Sequence[Row]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from eval.study.designs import design_of, intelligibility
 from eval.study.media import in_noise
 from eval.study.plans import plan
 from eval.study.report import figures, page
-from eval.study.responses import from_table
+from eval.study.response_table import from_table
 from eval.study.trials import Trial
 from ttavs import InputError
 

@@ -1,0 +1,1 @@
+"""The commands of `ttavs-eval` for studies. Each imports what it needs late."""
