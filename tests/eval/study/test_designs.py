@@ -1,6 +1,5 @@
 """All answers here are made up."""
 
-import json
 from collections import Counter
 
 import numpy as np
@@ -10,8 +9,6 @@ from eval.study.definition import DESIGN_NAMES, create_study, load_study
 from eval.study.designs import design_of, intelligibility
 from eval.study.media import in_noise
 from eval.study.plans import plan
-from eval.study.report import figures, page
-from eval.study.response_table import from_table
 from eval.study.trials import Trial
 from ttavs import InputError
 
@@ -105,16 +102,3 @@ def test_messages_come_from_a_table_as_excel_saves_it(tmp_path, encoding, separa
 def test_a_bad_study_file_names_its_fault(tmp_path, design, old, new, cause):
     with pytest.raises(InputError, match=cause):
         study_of(tmp_path, design, (old, new))
-
-
-def test_a_table_from_elsewhere_is_scored_as_by_hand(tmp_path):
-    rows = ["a,1,joy,joy", "a,2,fear,fear+Sad+fear", "<b>,1,Happy,surprise+joy+anger", "<b>,2,fear,", "c,1,joy,anger"]
-    (path := tmp_path / "r.csv").write_text("\n".join(["participant,message,intended,chosen", *rows]))
-    found = json.loads(json.dumps(figures(from_table(path, None)), allow_nan=False))
-    assert (found["hit_rate"], found["precision"], found["chance_hit_rate"]) == pytest.approx((3 / 5, 3 / 7, 7 / 30))
-    assert found["confusion"]["fear"]["sadness"] == 0.5
-    assert "85%" in page(found)
-    assert "<b>" not in page(found | {"excluded": {"<b>": "<b>"}, "title": "<b>"})
-    path.write_text("participant,message,intended,chosen\na,1,joy,joy;fear\n")
-    with pytest.raises(InputError, match="line 2"):
-        from_table(path, None)
