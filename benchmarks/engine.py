@@ -16,7 +16,7 @@ from openfacefx import NaiveAligner, generate_from_alignment
 
 from eval.sentences import load_sentences
 from expressions import Repertoire
-from ttavs import Speech, Synthesizer
+from ttavs import Synthesizer
 from ttavs.animation import Carry, animate
 from ttavs.options import SpeechOptions
 from ttavs.text import Reader
@@ -65,12 +65,6 @@ def blending() -> None:
     print(f"blending {speech.duration:.0f} s: {took:.3f} s, {ratio:.2f} of OpenFaceFX's time")
 
 
-def drawing(speech: Speech, folder: Path) -> None:
-    for size in ((512, 512), (1280, 720)):
-        took = median(seconds(partial(speech.save, folder / "a.mp4", size=size)) for _ in range(3))
-        print("{}x{} video, encoded: {:.0f} frames a second".format(*size, len(speech.faps) / took))
-
-
 def command(*arguments: Any) -> tuple[float, int]:
     """Its seconds, and its peak memory in megabytes."""
     quiet = subprocess.DEVNULL
@@ -97,4 +91,3 @@ if __name__ == "__main__":
         from_cold(Path(scratch))  # first, as a child's peak memory starts from its parent's
         speaking()
         blending()
-        drawing(Synthesizer().synthesize("".join(SENTENCES[:2])), Path(scratch))

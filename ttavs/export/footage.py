@@ -11,37 +11,39 @@ from concurrent.futures import Future
 import numpy as np
 
 from ttavs.export.segments import Encoded, Encoding, Segment
-from ttavs.export.workers import CORES_EACH, Workers
+from ttavs.export.workers import Workers
 from ttavs.head.model import Floats
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.render.offscreen import Renderer
 from ttavs.runtime.cores import usable_cores
 
 SEGMENT_FRAMES = 150
-_OWN_SEGMENTS = 2  # these first ones are made here, in about the time that workers would take to start and make one
+_LONG_FRAMES = 5 * SEGMENT_FRAMES  # with fewer, workers would not make up for the time that they take to start
 
 
 class Footage:
     def __init__(self, encoding: Encoding, renderer: Renderer) -> None:
         self._encoding, self._renderer = encoding, renderer
-        self._worker_count = -(-usable_cores() // CORES_EACH)
-        self._workers = Workers(self._worker_count)
-        self._own_frames = _OWN_SEGMENTS * SEGMENT_FRAMES if self._worker_count > 1 else float("inf")
+        self._cores = usable_cores()
+        self._workers = Workers(self._cores)
         self._frames = 0  # that are drawn or ordered
+        self._has_warned = False
         self._open: Segment | None = None
         self._held = np.zeros((0, FAP_COUNT))  # too few to order
         self._ordered: deque[tuple[int, Floats, Future[list[Encoded] | None]]] = deque()
 
     def add(self, faps: Floats) -> Iterator[Encoded]:
-        """Those that are ready, in order. It runs ahead of the workers by a segment each."""
-        first, own = self._frames, int(np.clip(self._own_frames - self._frames, 0, len(faps)))
+        """Those that are ready, in order. Once the video proves long, each whole segment goes to a worker."""
+        first, own = self._frames, len(faps)
+        if self._cores > 1 and first + len(self._held) + len(faps) >= _LONG_FRAMES:
+            own = min(own, -first % SEGMENT_FRAMES if first else SEGMENT_FRAMES)  # the first is made while they start
         self._frames, self._held = first + own, np.vstack([self._held, faps[own:]])
         while len(self._held) >= SEGMENT_FRAMES:
             whole, self._held = self._held[:SEGMENT_FRAMES], self._held[SEGMENT_FRAMES:]
             self._ordered.append((self._frames, whole, self._workers.make(self._encoding, self._frames, whole)))
             self._frames += SEGMENT_FRAMES
         yield from self._drawn(first, faps[:own])
-        while self._ordered and (len(self._ordered) > 2 * self._worker_count or self._ordered[0][2].done()):
+        while self._ordered and (len(self._ordered) > self._cores + 1 or self._ordered[0][2].done()):
             yield from self._collected()
 
     def finish(self) -> Iterator[Encoded]:
@@ -64,7 +66,8 @@ class Footage:
 
     def _collected(self) -> Iterator[Encoded]:
         first, faps, made = self._ordered.popleft()
-        if (frames := made.result()) is None:
+        if (frames := made.result()) is None and not self._has_warned:
+            self._has_warned = True
             logging.getLogger("ttavs").warning("A process that shared the drawing failed, so this one draws its part.")
         yield from frames or self._segment(first).add(faps, is_last=True)
 

@@ -90,7 +90,9 @@ class _Movie:
         encoding = Encoding(self._look, self._kind, self._rate)
         encoding.add_stream(self._container)
         self._footage = Footage(encoding, self._renderer)
-        add_sound_stream(self._container, _SOUND_CODECS[self._kind], chunk.sample_rate, _SOUND_BITS_PER_S)
+        sound = add_sound_stream(self._container, _SOUND_CODECS[self._kind], chunk.sample_rate, _SOUND_BITS_PER_S)
+        if (self._kind, self._look.quality) == ("mp4", "live"):
+            sound.options = {"aac_coder": "fast"}
         if self._look.captions and self._kind == "mp4":
             stream = self._container.add_mux_stream("mov_text")
             stream.time_base, stream.metadata["language"] = Fraction(1, 1000), "zho"

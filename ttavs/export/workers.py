@@ -1,4 +1,4 @@
-"""Processes that make segments of a long video, as one process cannot keep more than about three cores busy.
+"""Processes that make segments of a long video, one to a core, as a frame has too much that is done in turn.
 
 They are plain commands, so a caller's script is not run again as it would be by `multiprocessing`. Each reads pickled
 orders from its input until that ends, and writes pickled frames.
@@ -17,7 +17,8 @@ from ttavs.export.segments import Encoded, Encoding, Segment
 from ttavs.head.model import Floats
 from ttavs.render.offscreen import Renderer
 
-CORES_EACH = 2  # one rasterises, while the other poses and encodes
+# Threads only cost time in a process that has one core's share.
+_ON_ONE_CORE = {"TTAVS_CORES": "1", "LP_NUM_THREADS": "0", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class Workers:
@@ -56,13 +57,12 @@ class Workers:
             if self._is_closed:
                 raise EOFError
             if not hasattr(self._own, "process"):
-                cores = dict.fromkeys(("TTAVS_CORES", "LP_NUM_THREADS"), str(CORES_EACH))
                 self._own.process = subprocess.Popen(
                     [sys.executable, "-P", "-m", __name__],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    env=os.environ | cores | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+                    env=os.environ | _ON_ONE_CORE | {"PYTHONPATH": os.pathsep.join(sys.path)},
                 )
                 self._processes.append(self._own.process)
             return self._own.process

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from ttavs.errors import MachineError
+from ttavs.runtime.cores import usable_cores
 
 Result = TypeVar("Result")
 
@@ -39,6 +40,8 @@ def on_gl_thread(job: Callable[[], Result]) -> Future[Result]:
 def canvas() -> Any:
     if sys.platform == "linux":
         os.environ.setdefault("EGL_PLATFORM", "surfaceless")
+    # Mesa's rasteriser would start a thread for every core of the machine. With 0 it draws on the caller's.
+    os.environ.setdefault("LP_NUM_THREADS", str(usable_cores() if usable_cores() > 1 else 0))
     try:
         from vispy import app, gloo
 

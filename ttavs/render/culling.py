@@ -56,7 +56,7 @@ class Projected:
 
 class Culler:
     def __init__(self, mesh: Mesh, textures: Textures, *, is_exact: bool) -> None:
-        """Unless it `is_exact`, skin of an even colour is drawn without its texture."""
+        """Unless it `is_exact`, skin of an even colour is drawn without its texture, and the faintest creases go."""
         self._triangles, self._calls = mesh.triangles.astype(np.uint32), dict[int, tuple[Part, str]]()
         self._fronts, self._backs, self._creased = np.full((3, len(mesh.triangles)), UNDRAWN, np.uint16)
         self._creases = np.zeros(len(mesh.triangles), np.uint8)
@@ -89,8 +89,8 @@ class Culler:
 
     def _sort_skin(self, mesh: Mesh, batch: Batch, textures: Textures, is_exact: bool) -> None:
         own, uvs = batch.triangles, mesh.attributes["uv"][mesh.corners[:, batch.triangles]]
-        albedo, creases = (textures[batch.like.images[name]].texels for name in ("albedo", "creases"))
-        self._creases[own], self._creased[own] = skin.creases_in(creases, uvs), self._fronts[own]
+        albedo, creases = (textures[batch.like, name].texels for name in ("albedo", "creases"))
+        self._creases[own], self._creased[own] = skin.creases_in(creases, uvs, 1 if is_exact else 4), self._fronts[own]
         self._fronts[own] = self._step(batch, "smooth_skin")
         if not is_exact:
             self._fronts[own][skin.is_even(albedo, uvs)] = self._step(batch, "plain_skin")

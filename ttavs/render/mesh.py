@@ -90,14 +90,14 @@ class Mesh:
         normals = self.normals.copy()
         bent = vertex_normals(positions, self._bent, self._around) + self._normal_offsets
         normals.view(_ROW)[self._bending] = bent.view(_ROW)
-        lids = {}
+        lids: dict[str, tuple[float, ...]] = {}
         for part in self._eyes:
             side, own = str(part.eye), self.vertices[part.name]
             centre, rotation = head.eye_centres[side], eye_rotation(controls, side).T
             positions[own], normals[own] = (positions[own] - centre) @ rotation + centre, normals[own] @ rotation
             if part.shader == "eye":
-                x, y, _ = positions[[self.points[point] for point in LID_POINTS[side]]].astype(float).T
-                lids[side] = (*np.linalg.solve(np.vander(x), y), 1024 * head.fapu["IRISD"])
+                edge = positions.take([self.points[point] for point in LID_POINTS[side]], axis=0)
+                lids[side] = (*_parabola_through(edge), 1024 * head.fapu["IRISD"])
         creases = crease_depths(faps)
         uniforms = {"head_turn": head_rotation(faps).T, **creases}
         if head.points:  # a model that is still being looked over has none
@@ -106,6 +106,14 @@ class Mesh:
 
     def _touching(self, is_chosen: NDArray[np.bool_]) -> Indices:
         return self.triangles[is_chosen[self.triangles].any(axis=1)]
+
+
+def _parabola_through(points: Floats) -> tuple[float, float, float]:
+    """The a, b and c of y = ax² + bx + c."""
+    (x0, y0, _), (x1, y1, _), (x2, y2, _) = points.tolist()
+    slope = (y1 - y0) / (x1 - x0)
+    a = ((y2 - y1) / (x2 - x1) - slope) / (x2 - x0)
+    return a, slope - a * (x0 + x1), y0 - x0 * (slope - a * x1)
 
 
 def _grouped_by_material(parts: Mapping[str, Part]) -> list[list[Part]]:

@@ -6,9 +6,10 @@ elsewhere it draws one sample, from textures that are no finer than the pixels, 
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from functools import lru_cache, partial
+from itertools import groupby, islice, repeat
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from ttavs.head.model import Floats, Head
 from ttavs.render.boxes import Box
 from ttavs.render.context import canvas, on_gl_thread
 from ttavs.render.look import Look
-from ttavs.render.planning import Planner
+from ttavs.render.planning import Plan, Planner
 
 if TYPE_CHECKING:
     from ttavs.render.rasteriser import Rasteriser, Samples
@@ -29,7 +30,8 @@ if TYPE_CHECKING:
 Picture = NDArray[np.uint8]
 """`(height, width, 4)`: RGBA, top row first."""
 
-_FRAMES_AHEAD = 3
+_FRAMES_A_RUN = 3  # sent to the driver together, so that its threads seldom wait
+_RUNS_AHEAD = 2
 _planner = lru_cache(2)(Planner)  # a server makes a renderer for each peer, and most are alike
 
 
@@ -46,53 +48,58 @@ class Renderer:
     def __init__(self, look: Look, head: Head | None = None) -> None:
         """`head` is drawn in place of the look's. `rest` is then the picture of her with every FAP at 0."""
         self._look, self._background, self._backdrop = look, look.background_rgba(), look.backdrop()
-        self._last: tuple[Floats, Future[Samples]] | None = None
+        self._last: tuple[Floats, Patch] | None = None
         head = head or load_head(look.head)
         try:
             self._planner = planner = _planner(head, tuple(look.size), look.view, look.quality == "live")
         except (OSError, KeyError, ValueError) as error:
             raise InputError(f"The head {look.head} is damaged ({error}).") from None
         self._rasteriser: Rasteriser | None = on_gl_thread(self._set_up).result()
-        self.rest = self._patch(on_gl_thread(partial(self._rasteriser.draw, planner.rest))).pixels
+        self.rest = self._patch(self._begin([planner.rest]).result()[0]).pixels
 
     def draw(self, faps: Floats) -> Picture:
         """One frame of 68 FAPs. The caller may keep it."""
-        return self._pasted(self._patch(self._begin(faps)))
+        if (last := self._last) is None or not np.array_equal(faps, last[0]):
+            self._last = last = np.array(faps), next(self.patches([faps]))
+        return self._pasted(last[1])
 
     def draw_all(self, frames: Iterable[Floats]) -> Iterator[Picture]:
         return map(self._pasted, self.patches(frames))
 
     def patches(self, frames: Iterable[Floats]) -> Iterator[Patch]:
-        """Each frame in turn. The next ones are being drawn while the caller deals with this one."""
-        begun: deque[Future[Samples]] = deque()
-        for faps in frames:
-            begun.append(self._begin(faps))
-            if len(begun) > _FRAMES_AHEAD:
-                yield self._patch(begun.popleft())
-        yield from map(self._patch, begun)
+        """Each frame in turn. The next ones are being drawn while the caller deals with this one.
+
+        A face that has not moved is not drawn again, so a patch may come twice and must not be changed.
+        """
+        alike = groupby((np.array(faps, np.float32) for faps in frames), np.ndarray.tobytes)
+        held = ((self._planner.plan(first), 1 + len(others)) for _, (first, *others) in alike)
+        begun: deque[tuple[Future[list[Samples]], tuple[int, ...]]] = deque()
+        while (run := list(islice(held, _FRAMES_A_RUN))) or begun:
+            if run:
+                plans, counts = zip(*run, strict=True)
+                begun.append((self._begin(plans), counts))
+            if not run or len(begun) > _RUNS_AHEAD:
+                drawn, counts = begun.popleft()
+                for samples, count in zip(drawn.result(), counts, strict=True):
+                    yield from repeat(self._patch(samples), count)
 
     def close(self) -> None:
         """Frees its textures and buffers, once the frames that were begun are drawn. It cannot draw afterwards."""
         on_gl_thread(self._tear_down).result()
 
-    def _begin(self, faps: Floats) -> "Future[Samples]":
-        """A face that has not moved is not drawn again."""
-        rasteriser, last = self._rasteriser, self._last
-        if rasteriser is None:
+    def _begin(self, plans: Sequence[Plan]) -> "Future[list[Samples]]":
+        if (rasteriser := self._rasteriser) is None:
             raise ValueError("This renderer is closed.")
-        if last is None or not np.array_equal(faps, last[0]):
-            plan = self._planner.plan(np.array(faps, np.float32))
-            self._last = last = faps.copy(), on_gl_thread(partial(rasteriser.draw, plan))
-        return last[1]
+        return on_gl_thread(partial(rasteriser.draw, plans))
 
-    def _patch(self, begun: "Future[Samples]") -> Patch:
-        box, coarse, fine = begun.result()
+    def _patch(self, samples: "Samples") -> Patch:
+        box, coarse, fine = samples
         if coarse is None:
             pixels = _shrunk(fine[box])
         else:
             pixels = coarse
-            for feature, samples in fine.items():
-                pixels[feature.slices_in(box)] = _shrunk(samples)
+            for feature, large in fine.items():
+                pixels[feature.slices_in(box)] = _shrunk(large)
         if not self._background[3]:
             # Over nothing, the colours at her edges come multiplied by their opacity.
             clear = Image.frombuffer("RGBa", pixels.shape[1::-1], pixels, "raw", "RGBa", 0, 1).convert("RGBA")

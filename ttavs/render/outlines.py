@@ -9,8 +9,10 @@ from ttavs.render.mesh import Mesh
 
 class Outlines:
     def __init__(self, mesh: Mesh) -> None:
-        # A seam in the texture is no outline, but one between two colours is.
-        looks = np.hstack([mesh.positions, mesh.attributes.get("color", mesh.positions)])
+        # A seam in the texture is no outline, but one between two colours, or at a parting, is.
+        looks = np.hstack(
+            [mesh.positions, *(mesh.attributes.get(name, mesh.positions) for name in ("color", "tangent"))]
+        )
         _, same = np.unique(looks.view(f"V{looks[0].nbytes}").ravel(), return_inverse=True)
         ends = np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)], axis=2).reshape(-1, 2)
         keys = same[ends].min(axis=1) * len(same) + same[ends].max(axis=1)

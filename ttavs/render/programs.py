@@ -10,16 +10,24 @@ from typing import Any
 import numpy as np
 from vispy import gloo
 from vispy.gloo import gl
+from vispy.gloo.globject import GLObject
+from vispy.gloo.program import FragmentShader, VertexShader
 
-_UNIFORM_SETTERS: dict[str, Callable[[int, Any], None]] = {
-    "float": lambda place, value: gl.glUniform1f(place, value),
-    "vec2": lambda place, value: gl.glUniform2f(place, *value),
-    "vec3": lambda place, value: gl.glUniform3f(place, *value),
-    "vec4": lambda place, value: gl.glUniform4f(place, *value),
-    "mat3": lambda place, value: gl.glUniformMatrix3fv(place, 1, False, np.asarray(value, np.float32)),
-    "mat4": lambda place, value: gl.glUniformMatrix4fv(place, 1, False, np.asarray(value, np.float32)),
+from ttavs.head.model import Floats
+
+_UNIFORM_SETTERS: dict[int, Callable[[int, Any], None]] = {
+    gl.GL_FLOAT: lambda place, value: gl.glUniform1f(place, value),
+    gl.GL_FLOAT_VEC2: lambda place, value: gl.glUniform2f(place, *value),
+    gl.GL_FLOAT_VEC3: lambda place, value: gl.glUniform3f(place, *value),
+    gl.GL_FLOAT_VEC4: lambda place, value: gl.glUniform4f(place, *value),
+    gl.GL_FLOAT_MAT3: lambda place, value: gl.glUniformMatrix3fv(place, 1, False, np.asarray(value, np.float32)),
+    gl.GL_FLOAT_MAT4: lambda place, value: gl.glUniformMatrix4fv(place, 1, False, np.asarray(value, np.float32)),
 }
-_FLOATS = {"float": 1, "vec2": 2, "vec3": 3, "vec4": 4}
+# Each has the same place in every program, so that its buffer is attached once for all of them.
+_ATTRIBUTES = (
+    *("position", "normal", "turn", "uv", "color", "tangent", "gloss", "shading", "tint", "weight"),
+    *("line_end", "other_end"),
+)
 
 
 class Made:
@@ -33,54 +41,61 @@ class Made:
         self.handle: int = self.glir.handle
 
 
-class Buffer(Made):
-    def __init__(self, values: np.ndarray | None = None, target: int = gl.GL_ARRAY_BUFFER) -> None:
+class Attribute(Made):
+    def __init__(self, name: str, values: Floats | None = None) -> None:
         super().__init__(gloo.VertexBuffer())
-        self._target = target
+        self._place, self._floats = _ATTRIBUTES.index(name), 0
         if values is not None:
-            self.fill(values)
+            self.send(values)
 
-    def fill(self, values: np.ndarray) -> None:
-        """It is left bound."""
-        gl.glBindBuffer(self._target, self.handle)
-        gl.glBufferData(self._target, values, gl.GL_DYNAMIC_DRAW)
+    def send(self, values: Floats) -> None:
+        """`(vertices, floats)`, or one float a vertex. It is attached too."""
+        self._floats = values.shape[1] if values.ndim > 1 else 1
+        self.attach()
+        gl.glBufferData(gl.GL_ARRAY_BUFFER, values, gl.GL_DYNAMIC_DRAW)
+
+    def attach(self) -> None:
+        gl.glBindBuffer(gl.GL_ARRAY_BUFFER, self.handle)
+        gl.glEnableVertexAttribArray(self._place)
+        gl.glVertexAttribPointer(self._place, self._floats, gl.GL_FLOAT, False, 0, 0)
+
+
+class _UnlinkedProgram(GLObject):
+    _GLIR_TYPE = "Program"
 
 
 class Program(Made):
     def __init__(self, vertex: str, fragment: str) -> None:
-        super().__init__(gloo.Program(vertex, fragment))
+        super().__init__(_UnlinkedProgram())
+        shaders = [Made(VertexShader(vertex)), Made(FragmentShader(fragment))]
+        for shader in shaders:
+            self.glir.attach(shader.owner.id)
+        for place, name in enumerate(_ATTRIBUTES):
+            gl.glBindAttribLocation(self.handle, place, name)
+        self.glir.link_program()
         self.glir.activate()
-        self._attributes: list[tuple[str, int, int]] = []
         self._uniforms: list[tuple[str, int, Callable[[int, Any], None]]] = []
         self._samplers: list[str] = []
         self._sent: dict[str, Any] = {}
-        for kind, type_, name in self.owner.variables:
-            if kind == "attribute" and (place := gl.glGetAttribLocation(self.handle, name)) >= 0:
-                self._attributes.append((name, place, _FLOATS[type_]))
-            elif kind == "uniform" and (place := gl.glGetUniformLocation(self.handle, name)) >= 0:
-                if type_ == "sampler2D":
-                    gl.glUniform1i(place, len(self._samplers))
-                    self._samplers.append(name)
-                else:
-                    self._uniforms.append((name, place, _UNIFORM_SETTERS[type_]))
+        for index in range(gl.glGetProgramParameter(self.handle, gl.GL_ACTIVE_UNIFORMS)):
+            name, _, kind = gl.glGetActiveUniform(self.handle, index)
+            place = gl.glGetUniformLocation(self.handle, name)
+            if kind == gl.GL_SAMPLER_2D:
+                gl.glUniform1i(place, len(self._samplers))
+                self._samplers.append(name)
+            elif place >= 0:  # a driver may list uniforms of its own
+                self._uniforms.append((name, place, _UNIFORM_SETTERS[kind]))
 
-    def use(self, values: Mapping[str, Any], bound: dict[int, Buffer]) -> None:
-        """`values` holds its variables by name. `bound` remembers the attributes' buffers from one use to the next."""
+    def use(self, uniforms: Mapping[str, Any]) -> None:
+        """A value is sent only if it is not the very object that was sent last."""
         self.glir.activate()
         for name, place, send in self._uniforms:
-            if values[name] is not self._sent.get(name):
-                self._sent[name] = values[name]
-                send(place, values[name])
+            if uniforms[name] is not self._sent.get(name):
+                self._sent[name] = uniforms[name]
+                send(place, uniforms[name])
         for unit, name in enumerate(self._samplers):
             gl.glActiveTexture(gl.GL_TEXTURE0 + unit)
-            gl.glBindTexture(gl.GL_TEXTURE_2D, values[name].handle)
-        for name, place, floats in self._attributes:
-            if place not in bound:
-                gl.glEnableVertexAttribArray(place)
-            if values[name] is not bound.get(place):
-                bound[place] = values[name]
-                gl.glBindBuffer(gl.GL_ARRAY_BUFFER, values[name].handle)
-                gl.glVertexAttribPointer(place, floats, gl.GL_FLOAT, False, 0, 0)
+            gl.glBindTexture(gl.GL_TEXTURE_2D, uniforms[name].handle)
 
 
 def switch(capability: int, is_on: bool) -> None:

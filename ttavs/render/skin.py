@@ -6,17 +6,17 @@ from numpy.typing import NDArray
 from ttavs.head.model import Floats
 from ttavs.render.textures import Texels
 
-_FLAT_CREASE, _FLAT_WITHIN = 128, 1  # a crease map's value where there is no crease
-_EVEN_WITHIN = 2.5  # of 255
+_FLAT_CREASE = 128  # a crease map's value where there is no crease
+_EVEN_WITHIN = 3.5  # of 255
 _SPOTS = np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)], np.float32) / 4  # across a triangle
 
 
-def creases_in(maps: Texels, uvs: Floats) -> NDArray[np.uint8]:
+def creases_in(maps: Texels, uvs: Floats, flat_within: int) -> NDArray[np.uint8]:
     """By triangle, one bit for each of the four maps that is not flat all over it. `uvs` is `(3, triangles, 2)`."""
     size = np.array(maps.shape[1::-1])
     left, top = np.clip(uvs.min(axis=0) * size - 1, 0, size - 1).astype(int).T
     right, bottom = np.clip(uvs.max(axis=0) * size + 2, 1, size).astype(int).T
-    is_creased = (maps < _FLAT_CREASE - _FLAT_WITHIN) | (maps > _FLAT_CREASE + _FLAT_WITHIN)
+    is_creased = (maps < _FLAT_CREASE - flat_within) | (maps > _FLAT_CREASE + flat_within)
     before = np.pad(is_creased, ((1, 0), (1, 0), (0, 0))).cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
     counts = before[bottom, right] - before[top, right] - before[bottom, left] + before[top, left]
     return np.packbits(counts > 0, axis=1, bitorder="little")[:, 0]

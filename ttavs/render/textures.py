@@ -7,12 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from ttavs.head.model import Floats
+from ttavs.head.model import Floats, Part
 from ttavs.render.mesh import Mesh
 
 # At these heights a texel is about a sample. Unsmoothed, a frame is 13% quicker and differs by 53 dB.
 _UNSMOOTHED_HEIGHTS = range(900, 1500)
-_TEXELS_PER_PIXEL = 1.0
 
 Texels = NDArray[np.uint8]
 """`(height, width, 4)`"""
@@ -23,32 +22,35 @@ class Texture(NamedTuple):
     interpolation: str = "linear"
 
 
-Textures = dict[bytes, Texture]
-"""By the image's file, which parts may share."""
+Textures = dict[tuple[Part, str], Texture]
+"""By the part that stands for a batch, and the image's name in its shader."""
 
 
 def whole_textures(mesh: Mesh, height: int | None = None) -> Textures:
     """For a picture that is `height` samples high, if that is fixed."""
-    shaders = {image: batch.like.shader for batch in mesh.batches for image in batch.like.images.values()}
+    parts = [batch.like for batch in mesh.batches]
+    files = {file for part in parts for file in part.images.values()}  # which parts may share
+    texels = {file: np.asarray(Image.open(BytesIO(file)).convert("RGBA")) for file in files}
+    unsmoothed = ("skin", "hair") if height in _UNSMOOTHED_HEIGHTS else ()
     return {
-        image: Texture(
-            np.asarray(Image.open(BytesIO(image)).convert("RGBA")),
-            "nearest" if shader in ("skin", "hair") and height in _UNSMOOTHED_HEIGHTS else "linear",
-        )
-        for image, shader in shaders.items()
+        (part, name): Texture(texels[file], "nearest" if part.shader in unsmoothed else "linear")
+        for part in parts
+        for name, file in part.images.items()
     }
 
 
 def shrunk_textures(mesh: Mesh, whole: Textures, places: Floats) -> Textures:
     """With no detail finer than a pixel, which would sparkle at one sample a pixel. This is quicker than mipmaps."""
     shrunk = {}
-    for image, (texels, _) in whole.items():
-        triangles = np.vstack([mesh.triangles[b.triangles] for b in mesh.batches if image in b.like.images.values()])
-        wanted = _TEXELS_PER_PIXEL * _pixels_across(mesh.attributes["uv"][triangles], places[:2].T[triangles])
-        width, height = np.clip(wanted, 1, texels.shape[1::-1]).round().astype(int).tolist()
-        bands = Image.fromarray(texels).split()  # one by one, as the fourth is not always opacity
-        smaller = [band.resize((width, height), Image.Resampling.HAMMING) for band in bands]
-        shrunk[image] = Texture(np.asarray(Image.merge("RGBA", smaller)))
+    for batch in (batch for batch in mesh.batches if batch.like.images):
+        triangles = mesh.triangles[batch.triangles]
+        wanted = _pixels_across(mesh.attributes["uv"][triangles], places[:2].T[triangles])
+        for name in batch.like.images:
+            texels = whole[batch.like, name].texels
+            width, height = np.clip(wanted, 1, texels.shape[1::-1]).round().astype(int).tolist()
+            bands = Image.fromarray(texels).split()  # one by one, as the fourth is not always opacity
+            smaller = [band.resize((width, height), Image.Resampling.HAMMING) for band in bands]
+            shrunk[batch.like, name] = Texture(np.asarray(Image.merge("RGBA", smaller)))
     return shrunk
 
 
