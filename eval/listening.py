@@ -14,6 +14,7 @@ from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError
 from ttavs.inputs.tables import read_table
 from ttavs.inputs.text import read_text
+from ttavs.inputs.workbooks import SUFFIXES, is_workbook
 from ttavs.mpeg4 import columns
 from ttavs.text import Reader
 from ttavs.voices.aligner import align_recording
@@ -86,7 +87,7 @@ def _with_texts(path: Path) -> Iterator[tuple[Path, str]]:
     if path.is_dir():
         sounds = (each for each in sorted(path.iterdir()) if each.suffix.lower() not in (*_TEXT_SUFFIXES, ".textgrid"))
         yield from ((each, read_text(text)) for each in sounds if (text := _text_beside(each)))
-    elif path.suffix.lower() in (".csv", ".tsv", ".txt"):
+    elif path.suffix.lower() in (".csv", ".tsv", ".txt", *SUFFIXES) or is_workbook(path):
         yield from ((path.parent / row["audio"], row["text"]) for _, row in read_table(path, ("audio", "text")))
     elif text := _text_beside(path):
         yield path, read_text(text)

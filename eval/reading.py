@@ -8,7 +8,8 @@ from unicodedata import normalize
 
 from ttavs import read
 from ttavs.errors import InputError
-from ttavs.inputs.tables import Row, read_table
+from ttavs.inputs.numbers import plain_number
+from ttavs.inputs.tables import Row, read_table, unit_of
 
 
 def _as_text(text: str) -> str:
@@ -16,7 +17,7 @@ def _as_text(text: str) -> str:
 
 
 def _polyphone(row: Row) -> tuple[str, str]:
-    written = row["index"].removesuffix(".0")
+    written = plain_number(row["index"]).removesuffix(".0")
     if not written.isdecimal() or (index := int(written)) >= len(row["sentence"]):
         raise ValueError(f'the index "{written}" is not a place in the sentence, counting from 0.')
     if row.get("char", row["sentence"][index]) != row["sentence"][index]:
@@ -53,13 +54,13 @@ def measure_reading(file: Path) -> dict[str, Any]:
         raise InputError(f"{file} needs a header and at least one row.")
     kind = next(kind for kind, (columns, _) in _KINDS.items() if set(columns) <= rows[0][1].keys())
     columns, compare = _KINDS[kind]
-    misses = []
+    misses, unit = [], unit_of(file)
     for line, row in rows:
         try:
             wanted, got = compare(row)
         except ValueError as error:
-            raise InputError(f"{file}, line {line}: {error}") from None
+            raise InputError(f"{file}, {unit} {line}: {error}") from None
         if wanted != got:
-            misses.append(f"line {line}: {row[columns[0]]}: wanted {wanted}, read {got}")
+            misses.append(f"{unit} {line}: {row[columns[0]]}: wanted {wanted}, read {got}")
     right = len(rows) - len(misses)
     return {"kind": kind, "rows": len(rows), "right": right, "accuracy": right / len(rows), "misses": misses}

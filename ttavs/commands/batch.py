@@ -16,7 +16,9 @@ from ttavs.options import OPTIONS
 
 @with_flags(OPTIONS.values())
 def batch(
-    table: Annotated[Path, typer.Argument(help="A CSV or JSON Lines file with id, text and any options of `say`.")],
+    table: Annotated[
+        Path, typer.Argument(help="A CSV, .xlsx or JSON Lines file with id, text and any options of `say`.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder for the files and their manifest.")],
     format: Annotated[str, typer.Option(help="For rows that name none. Several are joined by +: mp4+srt.")] = "mp4",
     workers: Annotated[
@@ -29,6 +31,7 @@ def batch(
     """Turn a table of texts into files. A rerun does only what is missing or has changed."""
     from ttavs.batch.rows import read_rows
     from ttavs.batch.running import run_batch
+    from ttavs.inputs.tables import unit_of
     from ttavs.runtime.progress import progress_bar
 
     given = {name: str(value) if isinstance(value, Path) else value for name, value in options.items()}
@@ -41,11 +44,11 @@ def batch(
         output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot make the folder {output}: {error.strerror}.") from None
-    counts, code = Counter[str](), 0
+    counts, code, unit = Counter[str](), 0, unit_of(table)
     with progress_bar() as bar:
         results = run_batch(rows, output, scheduler=scheduler, workers=workers)
         for entry, fault, was_done in bar.track(results, len(rows), description="Rows"):
-            place = f"line {entry['line']}, {entry['id'][:60]!r}"
+            place = f"{unit} {entry['line']}, {entry['id'][:60]!r}"
             counts["failed" if fault else "skipped" if was_done else "made"] += 1
             if fault:
                 print(f"error: {place}: {entry['error']}", file=sys.stderr)

@@ -3,9 +3,11 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from datetime import date
 
 import pytest
 from distributed import Client
+from openpyxl import Workbook
 
 from benchmarks.server import free_port
 from ttavs import InputError, Synthesizer
@@ -103,3 +105,30 @@ def test_a_row_needs_a_text_or_a_recording(synth, ttavs, tmp_path):
     code, out, error = ttavs("batch", "t.csv", "-o", "out", "--format", "json")
     assert (code, out, "no text, and no audio" in error) == (2, "1 made, 0 skipped, 1 failed\n", True)
     assert json.loads((tmp_path / "out/a.json").read_bytes()) == synth.synthesize(audio=tmp_path / "a.wav").timeline()
+
+
+def test_options_are_read_as_people_type_them_and_text_is_left_alone(tmp_path):
+    lines = [
+        "id;text;rate;fps;seed;life;size;vocie",
+        "１;１，５;1,5;２５;７;否;６４ｘ３２;",
+        "b;好;1,200",
+        "c;好;;1.200,5",
+    ]
+    (path := tmp_path / "t.csv").write_text("\n".join(lines), encoding="utf-8")
+    rows, warnings = read_rows(path, {}, None)
+    assert rows["１"][1] == Row(id="１", text="１，５", rate=1.5, fps=25, seed=7, life=False, size="６４x３２")
+    assert str(rows["b"][1]).startswith('rate: "1,200" could be 1.2 or 1200.')
+    assert str(rows["c"][1]).startswith('fps: Write "1.200,5" with')
+    assert warnings == ['The column "vocie" is ignored. Did you mean "voice"?']
+
+
+def test_a_workbook_goes_on_from_the_same_table_as_csv(synth, ttavs, tmp_path):
+    (tmp_path / "t.csv").write_text("id,text,rate,life\n1,你好,1.2,false", encoding="utf-8")
+    assert ttavs("batch", "t.csv", "-o", "out", "--format", "srt")[0] == 0
+    book = Workbook()
+    for row in (["课文"], ["id", "text", "rate", "life"], [1, "你好", 1.2, False], [2, "再见", date(2026, 1, 2)]):
+        book.active.append(row)
+    book.save(tmp_path / "t.xlsx")
+    code, out, error = ttavs("batch", "t.xlsx", "-o", "out", "--format", "srt")
+    assert (code, out) == (2, "0 made, 1 skipped, 1 failed\n")
+    assert "error: row 4, '2': The cell under \"rate\" holds a date" in error
