@@ -60,9 +60,17 @@ def in_english(text: Text) -> str:
     return text if isinstance(text, str) else text.get("en") or next(iter(text.values()))
 
 
+def _standard() -> dict[str, Any]:
+    return tomllib.loads(resources.files(__package__).joinpath("questions.toml").read_text("utf-8"))
+
+
+def standard_rating(name: str) -> Rating:
+    return Rating(id=name, labels=(known := _standard())["labels"], **known["ratings"][name])
+
+
 def with_standard_questions(document: dict[str, Any]) -> dict[str, Any]:
     """Fills in those of questions.toml that a study file names. What the file says of one comes first."""
-    known = tomllib.loads(resources.files(__package__).joinpath("questions.toml").read_text("utf-8"))
+    known = _standard()
 
     def filled(written: Any, standard: dict[str, Any]) -> Any:
         own = {"id": written} if isinstance(written, str) else written

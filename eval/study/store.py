@@ -118,6 +118,9 @@ class Store:
             rows = self._rows(f"{_PARTICIPANTS} WHERE ?1 IS NULL OR person = ?1 ORDER BY number", person)
         return [_participant(row) for row in rows]
 
+    def participant(self, number: int) -> Participant:
+        return _participant(self._rows(f"{_PARTICIPANTS} WHERE number = ?", number)[0])
+
     def places_taken(self, hold_minutes: float) -> int:
         """By those who have done every trial, and those who have been seen of late."""
         query = f"""SELECT COUNT(*) FROM ({_PARTICIPANTS})

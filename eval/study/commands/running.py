@@ -1,6 +1,7 @@
 """`ttavs-eval new`, `render`, `serve` and `export`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -42,8 +43,10 @@ def serve(
     from ttavs.service.address import address_if_free
 
     refuse_changes(definition := load_study(study), study)
-    app = server.create_app(definition, study)
-    print(f"Participants open {address_if_free(host, port)}", file=sys.stderr)
+    address, tell = address_if_free(host, port), partial(print, file=sys.stderr)
+    app = server.create_app(definition, study, tell)
+    parameter = definition.recruiting.id_parameter
+    tell(f"Participants open {address}" + (f"?{parameter}=THEIR_ID" if parameter else ""))
     server.serve(app, host, port)
 
 

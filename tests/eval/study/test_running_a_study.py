@@ -1,74 +1,20 @@
 """Small studies, from the file to the report. All answers here are made up."""
 
-import csv
 import json
 import re
-import shutil
 import sqlite3
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import httpx
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.server import answering, free_port
+from benchmarks.server import free_port
 from eval.study.store import Store
+from tests.eval.study.studies import STUDIES, exported, run, served
 from ttavs.inputs.recording import read_recording
-
-expect.set_options(timeout=30_000)
-
-HEAD = 'consent = "<i>同意</i>"\nattention_checks = 1\n'
-SMALL = 'size = "48x48"\nfps = 5\n'
-TWO = f'[conditions.natural]\n{SMALL}[conditions.paper]\nblend = "paper"\n{SMALL}'
-MESSAGES = 'messages = [{ id = "m1", text = "爸爸" }, { id = "m2", text = "你好" }]\n'
-STUDIES = {
-    "expression": f'messages = [{{ id = "m1", emotion = "joy", text = "好" }}]\n[conditions.ours]\n{SMALL}',
-    "mos": f'{MESSAGES}practice = [{{ id = "p1", text = "来" }}]\n{TWO}',
-    "preference": MESSAGES + TWO,
-    "intelligibility": f'language = "zh"\nsnr_db = [-4]\n{MESSAGES}[conditions.theirs]\nvideos = "theirs"\n',
-}
-
-
-def run(*arguments):
-    done = subprocess.run([sys.executable, "-m", "eval", *map(str, arguments)], capture_output=True, text=True)
-    return done.returncode, done.stdout, done.stderr
-
-
-@pytest.fixture(scope="module")
-def rendered(tmp_path_factory, synth, gl):
-    home = tmp_path_factory.mktemp("studies")
-
-    def render(design):
-        if not (folder := home / design).exists():
-            assert run("new", folder, "--design", design)[0] == 0
-            (folder / "study.toml").write_text(f'design = "{design}"\n{HEAD}{STUDIES[design]}', encoding="utf-8")
-            (folder / "theirs").mkdir()
-            for name, text in (("m1", "爸爸"), ("m2", "你好")) * (design == "intelligibility"):
-                synth.synthesize(text).save(folder / "theirs" / f"{name}.mp4", size=(32, 32))
-            code, _, error = run("render", folder)
-            assert code == 0, error
-        return shutil.copytree(folder, tmp_path_factory.mktemp("copy") / design)
-
-    return render
-
-
-@contextmanager
-def served(folder, port=None):
-    port = port or free_port()
-    with answering([sys.executable, "-m", "eval", "serve", str(folder), "--port", str(port)], port, "/") as server:
-        yield server
-        assert "Traceback" not in server.output
-
-
-def exported(folder):
-    assert run("export", folder, "-o", folder / "r.csv")[0] == 0
-    with (folder / "r.csv").open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def give_answer(page, trial):
@@ -203,10 +149,10 @@ def test_the_server_guards_answers_and_a_study_with_answers_cannot_change(render
         assert two.get("/api/clip/1/0").status_code == two.get("/answers.sqlite").status_code == 404
         assert two.post("/api/answer", json={"trial": 0, "answer": 1}).json()["error"]["code"] == "not_played"
         two.post("/api/play", json={"trial": 0, "clip": 0})
-        codes = [
-            two.post("/api/answer", json={"trial": 0, "answer": each}).status_code for each in (*range(7), "1", None)
-        ]
-        assert (codes.count(200), set(codes)) == (1, {200, 400})
+        asked = Store(folder).participant(2).plan[0].facts["asked"]
+        answers = (0, 6, str(asked), None, asked % 5 + 1, asked)
+        codes = [two.post("/api/answer", json={"trial": 0, "answer": each}).status_code for each in answers]
+        assert codes == [400] * 5 + [200]
     path = folder / "study.toml"
     path.write_text("# a comment is no change\n" + path.read_text(encoding="utf-8"), encoding="utf-8")
     assert run("render", folder)[1].startswith("Made 0")
