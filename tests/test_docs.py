@@ -1,9 +1,11 @@
 import re
+import tomllib
 from configparser import ConfigParser
 from pathlib import Path
 
 import pytest
 
+from eval.study.rules import Recruiting
 from expressions import Repertoire
 from ttavs import read
 from ttavs.rigging.formats.points_file import read_points
@@ -107,3 +109,8 @@ def test_the_map_of_packages_has_the_layers_that_are_enforced():
     layers = outer.replace("ttavs", inner.replace("__main__", "")).splitlines()
     rows = re.findall(r"^\| (`.*?`) \|", PAGES[ROOT / "docs/development.md"], re.MULTILINE)
     assert [re.findall(r"\w+", row) for row in rows] == [re.findall(r"\w+", layer) for layer in layers if layer]
+
+
+def test_the_recruiting_example_is_valid():
+    (example,) = (block for block in blocks("toml") if "[recruiting]" in block)
+    assert Recruiting(**tomllib.loads(example)["recruiting"]).id_parameter == "PROLIFIC_PID"
