@@ -61,8 +61,12 @@ function clipPlayer({ trial, played, form, clips }, clip, onPlayed) {
 function scale({ text, labels }, at) {
   const names = labels.map(translated);
   const hasOnlyEnds = !names.slice(1, -1).some(Boolean) && names.length > 2;
-  const points = names.map((name, point) => option("radio", point + 1, [make("b", {}, String(point + 1)), " ", make("small", {}, name)], `rating${at}`));
-  const isWide = names.length > 5 || names.some((name) => /\w{10}/.test(name) || name.length > 24);
+  const isNumbered = names.every((name) => /^[+−-]?\d+$/.test(name)); // as from 0 to 10, which our own numbers would confuse
+  const points = names.map((name, point) => {
+    const label = isNumbered ? [make("b", {}, name)] : [make("b", {}, String(point + 1)), " ", make("small", {}, name)];
+    return option("radio", point + 1, label, `rating${at}`);
+  });
+  const isWide = (names.length > 5 && !isNumbered) || names.some((name) => /\w{10}/.test(name) || name.length > 24);
   const row = make("div", { className: `scale ${hasOnlyEnds ? "ends" : isWide ? "wide" : ""}` }, ...points);
   const ends = hasOnlyEnds ? make("div", { className: "anchors", ariaHidden: "true" }, ...[names[0], names[names.length - 1]].map((name) => make("span", {}, name))) : "";
   return text ? make("fieldset", {}, make("legend", {}, translated(text)), row, ends) : group(row, ends);
