@@ -13,7 +13,7 @@ from ttavs.commands.running import new_app, run
 app, measure = new_app("Perceptual studies, and measures of what ttavs makes."), new_app("Objective measures.")
 for command in (
     *(running.new, running.render, running.serve, people.progress, people.participants, people.erase),
-    *(analysing.report, running.export),
+    *(analysing.report, running.export, analysing.power),
 ):
     app.command()(command)
 app.add_typer(measure, name="measure")

@@ -2,19 +2,29 @@
 
 from collections.abc import Sequence
 from functools import cache
+from operator import itemgetter
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
 from eval.study.definition import Message, Study
-from eval.study.statistics import agreement, compare, estimate, grouped, means, signed_rank
+from eval.study.designs.outcome import Outcome
+from eval.study.statistics.agreement import agreement
+from eval.study.statistics.grouping import cells_of, grouped, means
+from eval.study.statistics.intervals import difference, differences, estimate
+from eval.study.statistics.rank_tests import compare, signed_rank
 from eval.study.trials import Clip, Row, Trial, one_of
+from eval.study.wording import counted, listed
 from expressions import BASIC, Repertoire
 from ttavs.errors import InputError
 
 FORM = "picks"
 COLUMNS = ("condition", "intended", "chosen", "shown", "hit")
+MEASURE = (
+    "The hit rate was the share of trials in which the intended face was among those picked, and it was tested "
+    "against the rate from picking as many faces at random."
+)
 EMOTIONS = BASIC[1:]
 PAPER = {"accuracy": 0.85, "participants": 11}
 
@@ -67,6 +77,25 @@ def _count(row: Row) -> float:
     return len(picks(row))
 
 
+def task(study: Study) -> str:
+    is_sound_same = not any(each.videos or each.expressive_voice for each in study.conditions.values())
+    sound = ", each with the same sound" if is_sound_same else ""
+    every = " under every condition" if len(study.conditions) > 1 else ""
+    return (
+        f"A trial showed one message in {counted(len(EMOTIONS), 'clip')}{sound}, with the facial expressions of "
+        f"{listed(EMOTIONS)} in a random order. The participant picked every face that fitted the message, or none. "
+        f"Everyone judged every message{every}."
+    )
+
+
+def outcomes(study: Study) -> dict[str, Outcome]:
+    if len(study.conditions) > 1:
+        return {"hit rate": Outcome("the difference in hit rate between two conditions", itemgetter("condition"), _hit)}
+    meaning = f"how far the hit rate is above chance, which is 1/{len(EMOTIONS)} if people pick one face"
+    alone = Outcome(meaning, itemgetter("condition"), _hit, chance=1 / len(EMOTIONS), is_chance_known=False)
+    return {"hit rate": alone}
+
+
 def analyse(rows: Sequence[Row]) -> dict[str, Any]:
     named = {name for row in rows for name in (row["intended"], *picks(row))}
     faces = [*EMOTIONS, *sorted(named - set(EMOTIONS))]
@@ -103,6 +132,15 @@ def analyse(rows: Sequence[Row]) -> dict[str, Any]:
         "tests": [
             {"compares": "hit rate against chance", **above_chance},
             *compare({name: means(some, _hit) for name, some in conditions.items()}),
+        ],
+        "differences": [
+            {"compares": "hit rate against chance", **difference(cells_of(rows, _hit), cells_of(rows, chance))},
+            *differences(conditions, _hit),
+        ],
+        "by_message": [
+            {"message": message, "intended": emotion, "condition": condition, "hit_rate": estimate(some, _hit)}
+            | {"precision": estimate(some, _hit, _count)}
+            for (message, emotion, condition), some in grouped(rows, "message", "intended", "condition").items()
         ],
         "agreement": agreement(
             ((row["message"], row["condition"], face), face in picks(row)) for row in rows for face in faces

@@ -6,19 +6,29 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import product
 from operator import itemgetter
+from statistics import median_low
 from typing import Any
 
 import numpy as np
 
 from eval.study.definition import Message, Study
-from eval.study.statistics import agreement, compare, estimate, grouped, means
+from eval.study.designs.outcome import Outcome
+from eval.study.statistics.agreement import agreement
+from eval.study.statistics.grouping import cells_of, grouped, means
+from eval.study.statistics.intervals import difference, differences, estimate
+from eval.study.statistics.rank_tests import compare
 from eval.study.trials import Clip, Row, Trial
+from eval.study.wording import listed
 from ttavs import read
 from ttavs.errors import InputError
 from ttavs.text.pronunciation.dictionary import inventory
 
 FORM = "text"
 COLUMNS = ("condition", "snr_db", "mode", "sentence", "typed", "right", "syllables")
+MEASURE = (
+    "The score was the share of syllables that were typed in the right order, whatever their tone or character. "
+    "Extra syllables cost nothing. The tests pooled the trials of any different noise levels."
+)
 LONGEST_ANSWER = 300
 _RIGHT, _SYLLABLES = itemgetter("right"), itemgetter("syllables")
 
@@ -47,10 +57,15 @@ def trials(study: Study, messages: Sequence[Message], number: int, rng: np.rando
             "condition": clip.condition,
             "snr_db": clip.snr_db,
             "mode": mode,
-            "sentence": read(message.text).spoken,
+            "sentence": _spoken(message.text),
         }
         found.append(Trial([clip], {"message": message.id, **facts}))
     return found
+
+
+@cache
+def _spoken(text: str) -> str:
+    return read(text).spoken
 
 
 def score(trial: Trial, answer: Any) -> Row:
@@ -96,6 +111,38 @@ def _in_common(said: Sequence[str], typed: Sequence[str]) -> int:
     return row[-1]
 
 
+def task(study: Study) -> str:
+    ratios = [f"{each:g}".replace("-", "−") for each in dict.fromkeys(study.snr_db)]
+    return (
+        "In a trial the participant heard one message, either with the face or as sound alone, and typed it in "
+        "characters or pinyin. The page offered no second playing. The speech was mixed with steady noise of its own "
+        f"long-term spectrum, at a signal-to-noise ratio of {listed(ratios, 'or')} dB. Everyone heard each message "
+        f"once, and a Latin square moved the messages through the {len(clips(study, study.messages[0]))} ways of "
+        "presenting them from one participant to the next."
+    )
+
+
+def _level(row: Row) -> str:
+    return f"{row['condition']}, {row['mode']}"
+
+
+def outcomes(study: Study) -> dict[str, Outcome]:
+    length = median_low(len(syllables_of(message.text)) for message in study.messages)
+    meaning = "the gain in the share of syllables right, from the face or from one condition to another"
+    return {"syllables right": Outcome(meaning, _level, lambda row: row["right"] / row["syllables"], length)}
+
+
+def _gains(rows: Sequence[Row]) -> list[Row]:
+    found = []
+    for (condition, snr_db), some in grouped(rows, "condition", "snr_db").items():
+        modes = [cells_of(each, _RIGHT, _SYLLABLES, among=some) for each in grouped(some, "mode").values()]
+        if len(modes) == 2:
+            alone, with_face = modes
+            gain = difference(with_face, alone)["difference"]
+            found.append({"condition": condition, "snr_db": snr_db, "difference": gain})
+    return found
+
+
 def analyse(rows: Sequence[Row]) -> dict[str, Any]:
     def accuracies(*columns: str) -> list[Row]:
         return [
@@ -103,16 +150,23 @@ def analyse(rows: Sequence[Row]) -> dict[str, Any]:
             for cell, some in grouped(rows, *columns).items()
         ]
 
-    cells, levels = accuracies("condition", "snr_db", "mode"), grouped(rows, "condition", "mode")
+    cells = accuracies("condition", "snr_db", "mode")
+    levels = {_level(some[0]): some for some in reversed(grouped(rows, "condition", "mode").values())}
     bars = {f"{each['condition']}, {each['snr_db']:g} dB, {each['mode']}": each["syllables_right"] for each in cells}
     shares = (
         ((row["message"], row["condition"], row["snr_db"], row["mode"]), row["right"] / row["syllables"])
         for row in rows
     )
     return {
-        "sections": {"Overall": accuracies("condition", "mode"), "By noise level": cells},
+        "sections": {
+            "Overall": accuracies("condition", "mode"),
+            "By noise level": cells,
+            "Gain from the face": _gains(rows),
+        },
         "bars": {"label": "share of syllables right", "range": (0, 1), "values": bars},
-        "tests": compare({", ".join(cell): means(some, _RIGHT, _SYLLABLES) for cell, some in reversed(levels.items())}),
+        "tests": compare({name: means(some, _RIGHT, _SYLLABLES) for name, some in levels.items()}),
+        "differences": differences(levels, _RIGHT, _SYLLABLES),
+        "by_message": accuracies("message", "condition", "mode"),
         "agreement": agreement(shares, "interval"),
         "notes": [
             "A syllable is right if it is typed in its order, whatever its tone or character. Chance is near zero."

@@ -5,22 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from eval.study.definition import DESIGN_NAMES, create_study, load_study
-from eval.study.designs import design_of, intelligibility
+from eval.study.definition import DESIGN_NAMES
+from eval.study.designs import intelligibility
 from eval.study.media import in_noise
 from eval.study.plans import plan
 from eval.study.trials import Trial
+from tests.eval.study.made_up import study_of
 from ttavs import InputError
-
-
-def study_of(folder, design, *changes):
-    text = (path := create_study(folder, design)).read_text(encoding="utf-8")
-    for old, new in changes:
-        assert old in text
-        text = text.replace(old, new)
-    path.write_text(text, encoding="utf-8")
-    design_of(design).check(study := load_study(folder))
-    return study
 
 
 def main_trials(study, number):

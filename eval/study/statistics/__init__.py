@@ -1,0 +1,1 @@
+"""Intervals and tests in which participants, or participants and messages, are the independent units."""
