@@ -1,4 +1,5 @@
-from time import process_time
+import sys
+from collections import Counter
 
 import pytest
 from hypothesis import given
@@ -100,11 +101,26 @@ def test_a_formula_nested_without_end_is_still_read(opener):
 
 
 @pytest.mark.parametrize("unit", ["$1 ", r"\(a", "$$x=", "](a", "${", "1-", "★", "**", "Na", "I ", "|-"])
-def test_time_grows_in_line_with_the_text(unit):
-    def seconds(length):
-        start = process_time()
-        read(unit * (length // len(unit)))
-        return process_time() - start
+def test_work_grows_in_line_with_the_text(unit):
+    def work(length):
+        """The calls that are made, and the length of the texts and lists that the reader's functions are handed."""
+        counts = Counter()
 
-    seconds(100)
-    assert seconds(12_000) < 12 * max(seconds(2_000), 0.01)  # six times the text; a square law would give 36
+        def count(frame, *_):
+            counts["calls"] += 1
+            if frame.f_globals.get("__package__") == "ttavs.text":
+                given = map(frame.f_locals.get, frame.f_code.co_varnames[: frame.f_code.co_argcount])
+                counts["handed"] += sum(len(each) for each in given if isinstance(each, str | list))
+
+        before = sys.gettrace()
+        sys.settrace(count)
+        try:
+            read(unit * (length // len(unit)))
+        finally:
+            sys.settrace(before)
+        return counts
+
+    read(unit * 50)  # loads the dictionaries
+    short, long = work(600), work(1_200)
+    for kind in ("calls", "handed"):
+        assert long[kind] < 2.4 * short[kind], kind  # twice the text; a square law would give 4
