@@ -31,7 +31,7 @@ from ttavs.runtime.cores import usable_cores
 RELEASE = "af85f34"
 ROOT = Path(__file__).parents[1]
 SIZES = (1280, 720), (512, 512)
-ROUNDS = 3
+ROUNDS = dict(zip(SIZES, (3, 2), strict=True))
 SAVE_AS_ASKED = """
 import json, os, sys, time, ttavs
 
@@ -98,7 +98,7 @@ def files(release: Save, today: Save) -> None:
     for size in SIZES:
         for save in ways.values():
             save("warm-up", size=size)
-        rounds = [[save("short", size=size) for save in ways.values()] for _ in range(ROUNDS)]
+        rounds = [[save("short", size=size) for save in ways.values()] for _ in range(ROUNDS[size])]
         for index, name in enumerate(ways):
             seconds, cpu_seconds, written = np.median([each[index] for each in rounds], axis=0)
             ratio = median(each[0].seconds / each[index].seconds for each in rounds)
@@ -123,22 +123,21 @@ def difference(tree: Path, folder: Path, speech: Speech) -> None:
 def long_file(today: Save, speech: Speech) -> None:
     frame = today("long", size=SIZES[0], quality="live")
     busy = f"{frame.cpu_seconds / frame.seconds:.1f} of {usable_cores()} cores busy"
-    print(
-        f"\nA `live` file of {speech.duration:.0f} s at 1280×720 keeps {busy}, and takes {1000 * frame.cpu_seconds:.0f} CPU ms a frame.",
-        flush=True,
-    )
+    cost = f"{1000 * frame.cpu_seconds:.0f} CPU ms a frame"
+    print(f"\nA `live` file of {speech.duration:.0f} s at 1280×720 keeps {busy}, and takes {cost}.", flush=True)
 
 
 async def live_pictures(speech: Speech) -> None:
     """One at a time from a thread, as the live presenter draws them, beside a loop that asks to wake every 1 ms."""
     print("\n| Size | CPU ms a picture | Cores at 25 a second | An event loop beside it is late by |")
     print("|---|---|---|---|")
+    frames = speech.faps[::3]
     for size in SIZES[::-1]:
         with closing(Renderer(Look(size=size, quality="live"))) as renderer:
             began = process_time()
-            _draw_each(renderer, speech)
-            cpu_seconds, delays = (process_time() - began) / len(speech.faps), []
-            drawing = asyncio.create_task(asyncio.to_thread(_draw_each, renderer, speech))
+            _draw_each(renderer, frames)
+            cpu_seconds, delays = (process_time() - began) / len(frames), []
+            drawing = asyncio.create_task(asyncio.to_thread(_draw_each, renderer, frames))
             while not drawing.done():
                 due = perf_counter() + 0.001
                 await asyncio.sleep(0.001)
@@ -148,15 +147,15 @@ async def live_pictures(speech: Speech) -> None:
         print(f"| {size[0]}×{size[1]} | {1000 * cpu_seconds:.0f} | {25 * cpu_seconds:.2f} | {late} |", flush=True)
 
 
-def _draw_each(renderer: Renderer, speech: Speech) -> None:
-    for faps in speech.faps:
+def _draw_each(renderer: Renderer, frames: np.ndarray) -> None:
+    for faps in frames:
         renderer.draw(faps)
 
 
 def main(folder: Path) -> None:
     tree, synth, sentences = released(folder), Synthesizer(), load_sentences(None)
     short = f'{sentences[0]}{sentences[1]}<expression type="joy">{sentences[2]}</expression>'
-    texts = {"warm-up": '<expression type="joy">好</expression>', "short": short, "long": "".join(sentences[:22])}
+    texts = {"warm-up": '<expression type="joy">好</expression>', "short": short, "long": "".join(sentences[:15])}
     speeches = {name: synth.synthesize(text) for name, text in texts.items()}
     for name, speech in speeches.items():
         speech.save(folder / f"{name}.json")

@@ -20,7 +20,7 @@ from ttavs.render.offscreen import Patch, Picture, Renderer
 _X264, _VP9 = {"threads": "1"}, {"deadline": "realtime", "crf": "24", "b": "0", "row-mt": "1"}
 _CODECS = {
     ("mp4", "best"): ("libx264", _X264 | {"preset": "veryfast", "crf": "19"}),
-    ("mp4", "live"): ("libx264", _X264 | {"preset": "ultrafast", "qp": "22"}),
+    ("mp4", "live"): ("libx264", _X264 | {"preset": "ultrafast", "qp": "22", "x264-params": "deblock=1,1"}),
     ("webm", "best"): ("libvpx-vp9", _VP9 | {"cpu-used": "6"}),
     ("webm", "live"): ("libvpx-vp9", _VP9 | {"cpu-used": "8"}),
 }

@@ -13,7 +13,7 @@ from ttavs.render.culling import UNDRAWN, Culler, Drawing, Projected
 from ttavs.render.look import VIEW_TURNS_DEGREES
 from ttavs.render.mesh import Mesh, Posed
 from ttavs.render.outlines import Outlines
-from ttavs.render.textures import shrunk_textures, whole_textures
+from ttavs.render.textures import has_cut_outs, shrunk_textures, whole_textures
 
 _MARGINS = 0.02, 0.06, 0.15  # round the head at rest, as shares of its width: for talking, and for gestures
 
@@ -28,6 +28,7 @@ class _Region(NamedTuple):
 
 _EYES = _Region(("3.5", "3.6"), 0.34, 0.19)
 _MOUTH = _Region(("2.2", "8.1", "8.2", "8.3", "8.4"), 0.04, 0.01)
+_AVATARS_MOUTH = _Region(_MOUTH.points, 0.1, 0.42)  # it has no point on its lower lip
 # By shader, the opening through which alone such a part is seen.
 _OPENINGS = {
     "eye": _Region(("3.1", "3.2", "3.3", "3.4", "3.7", "3.8", "3.11", "3.12"), 0.03, 0.03),
@@ -57,9 +58,11 @@ class Planner:
         posed = mesh.pose(np.zeros(FAP_COUNT, np.float32))
         rest = self.camera.places(mesh, posed)
         self.fine_textures = whole_textures(mesh, 2 * size[1])
+        is_live = is_live and not has_cut_outs(self.fine_textures)  # their edges are no outlines of the mesh
         self.coarse_textures = shrunk_textures(mesh, self.fine_textures, rest) if is_live else {}
         self._culler = Culler(mesh, self.fine_textures, is_exact=not is_live)
         self._outlines = Outlines(mesh) if is_live else None
+        self._features = _EYES, _MOUTH if "8.2" in head.points else _AVATARS_MOUTH
         self._openings = [
             (opening, ~mesh.triangles_of(partial(_is_behind_opening, shader)))
             for shader, opening in _OPENINGS.items()
@@ -85,7 +88,7 @@ class Planner:
             is_seen &= is_other | triangles.may_touch(self._box_of(opening, places))
         if self._outlines is None:
             return Plan(posed, box, {box: culler.drawing(steps, is_seen)})
-        features = [self._box_of(region, places).cut_to(box) for region in (_EYES, _MOUTH)]
+        features = [self._box_of(region, places).cut_to(box) for region in self._features]
         fine = {
             each: culler.drawing(steps, is_seen & triangles.may_touch(each)) for each in features if min(each.size) > 0
         }

@@ -12,6 +12,9 @@ from ttavs.render.mesh import Mesh
 
 # At these heights a texel is about a sample. Unsmoothed, a frame is 13% quicker and differs by 53 dB.
 _UNSMOOTHED_HEIGHTS = range(900, 1500)
+_SHARPER_SHARE = (
+    0.35  # of a surface gets texels larger than its pixels; more blurs the hair's tips, less dots its fringe
+)
 
 Texels = NDArray[np.uint8]
 """`(height, width, 4)`"""
@@ -39,6 +42,14 @@ def whole_textures(mesh: Mesh, height: int | None = None) -> Textures:
     }
 
 
+def has_cut_outs(textures: Textures) -> bool:
+    """Whether a solid surface is partly cut away by its image, as many avatars' hair is."""
+    solid = (
+        texels for (part, _), (texels, _) in textures.items() if part.shader == "painted" and not part.is_translucent
+    )
+    return any(texels[..., 3].min() < 128 for texels in solid)
+
+
 def shrunk_textures(mesh: Mesh, whole: Textures, places: Floats) -> Textures:
     """With no detail finer than a pixel, which would sparkle at one sample a pixel. This is quicker than mipmaps."""
     shrunk = {}
@@ -59,4 +70,6 @@ def _pixels_across(uvs: Floats, places: Floats) -> Floats:
     (u, v), (x, y) = ((corners[:, 1:] - corners[:, :1]).astype(float).T for corners in (uvs, places))
     areas = np.abs(x[0] * y[1] - x[1] * y[0]) + 1e-12
     slopes = [np.hypot(t[0] * y[1] - t[1] * y[0], t[0] * x[1] - t[1] * x[0]) / areas for t in (u, v)]
-    return np.array([1 / (np.quantile(slope, 0.5, weights=areas, method="inverted_cdf") + 1e-9) for slope in slopes])
+    return np.array(
+        [1 / (np.quantile(slope, _SHARPER_SHARE, weights=areas, method="inverted_cdf") + 1e-9) for slope in slopes]
+    )

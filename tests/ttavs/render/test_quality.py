@@ -56,6 +56,15 @@ def test_live_is_about_as_smooth_as_best_and_crawls_no_more(gl, tmp_path, name, 
     assert crawl < MOST_CRAWL
 
 
+def test_hair_that_is_cut_out_by_its_image_keeps_four_samples_a_pixel(gl, head):
+    ends = head.parts["hair_ends"]
+    paint = {"color": np.ones_like(ends.positions), "shading": np.zeros((len(ends.positions), 1), np.float32)}
+    cut = replace(ends, shader="painted", is_translucent=False, attributes={**ends.attributes, **paint})
+    own = replace(head, parts={**head.parts, "hair_ends": cut})
+    best, live = (drawn(Look(size=(128, 128), quality=quality), DRIFT[:1], own) for quality in ("best", "live"))
+    np.testing.assert_array_equal(live, best)
+
+
 def test_that_measure_finds_edges_that_are_not_smoothed(gl, monkeypatch):
     monkeypatch.setattr(rasteriser._Smoother, "smooth", lambda *_: None)
     jaggedness, crawl = faults(Look(size=(288, 384)))
