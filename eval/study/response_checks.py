@@ -11,7 +11,7 @@ from ttavs.inputs.cells import RETYPE
 from ttavs.inputs.tables import listed
 
 TRIAL_NAMES = ("participant", "message", "condition")
-_ROUNDED_NUMBER = re.compile(r"\d([.,]\d+)?E\+\d\d")  # 1.38E+10
+_ROUNDED_NUMBER = re.compile(r"\d([.,]\d+)?E\+(0[6-9]|[1-9]\d)")  # 1.38E+10, and none under a million
 _CONTEMPT = ("contempt", "轻蔑", "輕蔑", "蔑视", "鄙视")  # often a seventh basic emotion, though ttavs has no such face
 _RARE = 4  # what is this many times rarer than its rival is taken for a slip
 

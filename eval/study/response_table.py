@@ -58,6 +58,8 @@ def from_table(path: Path, encoding: str | None) -> Responses:
     faces = {*BASIC, *(row["intended"] for row in rows.values())}
     for number, row in counted.items():
         row["chosen"] = _chosen(row["chosen"], faces, number, slips)
+    if counted and not any(row["chosen"] for row in counted.values()):
+        slips.doubt(counted, "The chosen is empty in every row, so nobody is scored as picking any face.")
     for check in (check_conditions, check_intended, check_repeats):
         check(counted, slips)
     slips.tell()

@@ -178,6 +178,11 @@ def test_a_repeat_with_a_time_of_its_own_is_counted_with_a_warning(table, capsys
     assert "line 11: It is another answer to the trial of line 2" in capsys.readouterr().err
 
 
+def test_a_table_with_no_picks_at_all_is_warned_of(table, capsys):
+    from_table(table("a,m1,joy,", "a,m2,fear,"), None)
+    assert "lines 2 and 3: The chosen is empty in every row" in capsys.readouterr().err
+
+
 def test_the_mark_that_our_export_adds_is_taken_off(tmp_path):
     row = {"participant": "+86 138", "message": "'tis", "intended": "joy", "chosen": "-", "condition": "-6 dB"}
     write_table(path := tmp_path / "r.csv", list(row), [row])
