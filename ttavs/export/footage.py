@@ -7,6 +7,7 @@ import logging
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
+from math import prod
 
 import numpy as np
 
@@ -19,13 +20,15 @@ from ttavs.runtime.cores import usable_cores
 
 SEGMENT_FRAMES = 150
 _LONG_FRAMES = 5 * SEGMENT_FRAMES  # with fewer, workers would not make up for the time that they take to start
+_PIXELS_A_CORE = 1_000_000  # larger pictures get fewer workers with more threads each, which saves memory
 
 
 class Footage:
     def __init__(self, encoding: Encoding, renderer: Renderer) -> None:
         self._encoding, self._renderer = encoding, renderer
-        self._cores = usable_cores()
-        self._workers = Workers(self._cores)
+        cores_each = max(prod(encoding.look.size) // _PIXELS_A_CORE, 1)
+        self._worker_count = max(usable_cores() // cores_each, 1)
+        self._workers = Workers(self._worker_count, usable_cores() // self._worker_count)
         self._frames = 0  # that are drawn or ordered
         self._has_warned = False
         self._open: Segment | None = None
@@ -35,7 +38,7 @@ class Footage:
     def add(self, faps: Floats) -> Iterator[Encoded]:
         """Those that are ready, in order. Once the video proves long, each whole segment goes to a worker."""
         first, own = self._frames, len(faps)
-        if self._cores > 1 and first + len(self._held) + len(faps) >= _LONG_FRAMES:
+        if self._worker_count > 1 and first + len(self._held) + len(faps) >= _LONG_FRAMES:
             own = min(own, -first % SEGMENT_FRAMES if first else SEGMENT_FRAMES)  # the first is made while they start
         self._frames, self._held = first + own, np.vstack([self._held, faps[own:]])
         while len(self._held) >= SEGMENT_FRAMES:
@@ -43,7 +46,7 @@ class Footage:
             self._ordered.append((self._frames, whole, self._workers.make(self._encoding, self._frames, whole)))
             self._frames += SEGMENT_FRAMES
         yield from self._drawn(first, faps[:own])
-        while self._ordered and (len(self._ordered) > self._cores + 1 or self._ordered[0][2].done()):
+        while self._ordered and (len(self._ordered) > self._worker_count + 1 or self._ordered[0][2].done()):
             yield from self._collected()
 
     def finish(self) -> Iterator[Encoded]:

@@ -1,4 +1,4 @@
-"""Processes that make segments of a long video, one to a core, as a frame has too much that is done in turn.
+"""Processes that make segments of a long video, as one process cannot keep many cores busy.
 
 They are plain commands, so a caller's script is not run again as it would be by `multiprocessing`. Each reads pickled
 orders from its input until that ends, and writes pickled frames.
@@ -17,14 +17,15 @@ from ttavs.export.segments import Encoded, Encoding, Segment
 from ttavs.head.model import Floats
 from ttavs.render.offscreen import Renderer
 
-# Threads only cost time in a process that has one core's share.
-_ON_ONE_CORE = {"TTAVS_CORES": "1", "LP_NUM_THREADS": "0", "OPENBLAS_NUM_THREADS": "1"}
-
 
 class Workers:
     """Each is started when there is first a segment for it."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, cores_each: int) -> None:
+        self._environment = {name: value for name, value in os.environ.items() if name != "LP_NUM_THREADS"}
+        self._environment.update(
+            TTAVS_CORES=str(cores_each), OPENBLAS_NUM_THREADS="1", PYTHONPATH=os.pathsep.join(sys.path)
+        )
         self._threads, self._own = ThreadPoolExecutor(count, "ttavs-video"), threading.local()
         self._processes: list[subprocess.Popen[bytes]] = []
         self._lock, self._is_closed = threading.Lock(), False
@@ -62,7 +63,7 @@ class Workers:
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,
-                    env=os.environ | _ON_ONE_CORE | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                    env=self._environment,
                 )
                 self._processes.append(self._own.process)
             return self._own.process

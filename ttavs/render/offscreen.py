@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from functools import lru_cache, partial
 from itertools import groupby, islice, repeat
+from math import prod
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -30,7 +31,8 @@ if TYPE_CHECKING:
 Picture = NDArray[np.uint8]
 """`(height, width, 4)`: RGBA, top row first."""
 
-_FRAMES_A_RUN = 3  # sent to the driver together, so that its threads seldom wait
+# Frames are sent to the driver in runs, so that its threads seldom wait. Large ones would only take more memory.
+_MOST_FRAMES_A_RUN, _MOST_PIXELS_A_RUN = 3, 3_000_000
 _RUNS_AHEAD = 2
 _planner = lru_cache(2)(Planner)  # a server makes a renderer for each peer, and most are alike
 
@@ -74,7 +76,8 @@ class Renderer:
         alike = groupby((np.array(faps, np.float32) for faps in frames), np.ndarray.tobytes)
         held = ((self._planner.plan(first), 1 + len(others)) for _, (first, *others) in alike)
         begun: deque[tuple[Future[list[Samples]], tuple[int, ...]]] = deque()
-        while (run := list(islice(held, _FRAMES_A_RUN))) or begun:
+        run_length = min(max(_MOST_PIXELS_A_RUN // prod(self._look.size), 1), _MOST_FRAMES_A_RUN)
+        while (run := list(islice(held, run_length))) or begun:
             if run:
                 plans, counts = zip(*run, strict=True)
                 begun.append((self._begin(plans), counts))

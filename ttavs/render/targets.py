@@ -14,7 +14,7 @@ from vispy.gloo.gl import gl2
 from ttavs.render.boxes import Box
 from ttavs.render.programs import Made
 
-_SIZE_STEP = 16  # a box that changes a little from frame to frame keeps its framebuffer
+_SIZE_STEPS = 48  # in the picture's height; a box that changes by less from frame to frame keeps its framebuffer
 
 
 class Target:
@@ -25,7 +25,8 @@ class Target:
 
     def begin(self, box: Box) -> None:
         """Clears it. What is drawn next is drawn as if on the whole picture."""
-        width, height = (ceil(self._samples * side / _SIZE_STEP) * _SIZE_STEP for side in box.size)
+        step = ceil(self._picture_size[1] / _SIZE_STEPS)
+        width, height = (self._samples * ceil(side / step) * step for side in box.size)
         self.box, self.size = box, (width, height)
         if self.size not in self._buffers:
             self._buffers[self.size] = Made(
