@@ -14,6 +14,7 @@ import certifi
 from av.video.frame import PictureType
 
 from ttavs.errors import InputError, MachineError
+from ttavs.export.colours import Converter, tag_colours
 from ttavs.inputs.recording import sound_frame
 from ttavs.live.frame import Frame
 from ttavs.live.presenter import Presenter
@@ -103,25 +104,15 @@ class _Stream:
         self._audio = container.add_stream("aac", presenter.sample_rate, layout="stereo", bit_rate=_SOUND_BITS_PER_S)
         self._frames = self._samples = 0
         self._key_frame_at = -inf
-        from av.video.reformatter import VideoReformatter
-
-        from ttavs.export.video import _COLOUR_TAGS
-
-        self._converter = VideoReformatter()
-        for tag, value in _COLOUR_TAGS.items():
-            setattr(self._video.codec_context, tag, value)
+        self._video.pix_fmt, self._converter = "yuv420p", Converter("yuv420p")
+        tag_colours(self._video)
 
     def send(self, frame: Frame) -> None:
         sound = sound_frame(frame.audio, self._audio.sample_rate)
         sound.pts, self._samples = self._samples, self._samples + len(frame.audio)
         self._container.mux(self._audio.encode(sound))
         if frame.picture is not None:
-            picture = self._converter.reformat(
-                av.VideoFrame.from_numpy_buffer(frame.picture, "rgba"),
-                format="yuv420p",
-                dst_colorspace=1,
-                dst_color_range=1,
-            )
+            picture = self._converter.converted(frame.picture)
             picture.pts = self._frames
             if self._frames - self._key_frame_at >= round(_KEY_FRAME_S * self._fps):
                 picture.pict_type, self._key_frame_at = PictureType.I, self._frames
