@@ -8,7 +8,7 @@ from urllib.parse import quote
 from eval.study.definition import Study
 from eval.study.rules import PLACEHOLDER, Ending
 from ttavs.errors import InputError
-from ttavs.inputs.tables import read_table
+from ttavs.inputs.tables import read_table, unguarded
 
 _LONGEST_VALUE = 200
 
@@ -43,6 +43,6 @@ def invited_ids(study: Study, folder: Path) -> set[str] | None:
     if study.recruiting.invited is None:
         return None
     rows = read_table(path := folder / study.recruiting.invited, ["id"], encoding=study.encoding)
-    if not (ids := {plain_id(row["id"]) for _, row in rows} - {""}):
+    if not (ids := {plain_id(unguarded(row["id"])).removesuffix(".0") for _, row in rows} - {""}):
         raise InputError(f"{path} lists nobody in its column id.")
     return ids

@@ -126,9 +126,10 @@ def test_a_parameter_that_many_share_can_be_kept_without_telling_people_apart(si
 
 def test_a_labs_own_list_says_who_may_take_part(rendered):
     folder = add_settings(rendered("mos"), sections='[recruiting]\nkeep = ["id"]\ninvited = "people.csv"')
-    (folder / "people.csv").write_bytes("姓名,ID\r\n某位同学,S001\r\n".encode("gbk"))
+    (folder / "people.csv").write_bytes("姓名,ID\r\n某位同学,S001\r\n另一位,13800138000.0\r\n".encode("gbk"))
     site = Site(folder)
-    assert [Visitor(site, id=each).state()["stage"] for each in ("s001", "s002")] == ["consent", "not_invited"]
+    assert [Visitor(site, id=each).state()["stage"] for each in ("s001", "13800138000")] == ["consent"] * 2
+    assert Visitor(site, id="s002").state()["stage"] == "not_invited"
     assert Visitor(site, id="s002").post("join")["error"]["code"] == "not_invited"
 
 
