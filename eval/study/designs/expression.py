@@ -78,7 +78,10 @@ def _count(row: Row) -> float:
 
 
 def task(study: Study) -> str:
-    is_sound_same = not any(each.videos or each.expressive_voice for each in study.conditions.values())
+    is_sound_same = not any(
+        each.videos or each.expressive_voice or each.voice.startswith("openai")  # a server may never say it alike twice
+        for each in study.conditions.values()
+    )
     sound = ", each with the same sound" if is_sound_same else ""
     every = " under every condition" if len(study.conditions) > 1 else ""
     return (

@@ -27,7 +27,7 @@ FORM = "text"
 COLUMNS = ("condition", "snr_db", "mode", "sentence", "typed", "right", "syllables")
 MEASURE = (
     "The score was the share of syllables that were typed in the right order, whatever their tone or character. "
-    "Extra syllables cost nothing. The tests pooled the trials of any different noise levels."
+    "Extra syllables cost nothing. The tests pooled all noise levels."
 )
 LONGEST_ANSWER = 300
 _RIGHT, _SYLLABLES = itemgetter("right"), itemgetter("syllables")

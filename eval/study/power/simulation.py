@@ -14,8 +14,9 @@ from eval.study.power.assumptions import Assumptions
 from eval.study.statistics.grouping import Cells, Numbers
 from eval.study.statistics.intervals import crossed_test
 from eval.study.statistics.rank_tests import corrected, signed_rank_p, signed_ranks
-from ttavs.errors import InputError
+from ttavs.errors import InputError, LimitError
 
+MOST_CELLS = 1000  # messages times levels
 _ANSWERS_AT_ONCE = 4000  # for each participant, which bounds the memory
 
 
@@ -39,6 +40,9 @@ class Simulation:
         self.levels = sorted({self.outcome.level(trial.facts) for trial in trials})
         if self.outcome.chance is None and len(self.levels) < 2:
             raise InputError("The study has one condition, so its report tests nothing. Add another to compare.")
+        if len(self.levels) * (messages := len(self.study.messages)) > MOST_CELLS:
+            most = MOST_CELLS // len(self.levels)
+            raise LimitError(f"With these conditions at most {most} messages can be simulated, not {messages}.")
         for mean in (mean for mean in self._means() if not self.outcome.lowest < mean < self.outcome.highest):
             raise InputError(
                 f"That needs a mean of {mean:.3g}, but a mean lies between {self.outcome.lowest:g} and "
@@ -86,7 +90,7 @@ class Simulation:
         """Batches of them, by level. A larger study has the participants of a smaller, so power rises smoothly."""
         counts, sources, messages = self.counts(participants), list(self._sources(is_crossed)), len(self.study.messages)
         out_of = self.outcome.steps if self.outcome.is_share else 1
-        at_once = max(_ANSWERS_AT_ONCE // (len(self.levels) * messages), 1)
+        at_once = _ANSWERS_AT_ONCE // (len(self.levels) * messages)
         for start in range(0, self.runs, at_once):
             runs, rng = min(at_once, self.runs - start), np.random.default_rng([self.seed, start])
             difficulty, *by_message = rng.standard_normal((1 + len(self.levels), runs, 1, messages), np.float32)

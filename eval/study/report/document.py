@@ -31,7 +31,9 @@ def write_report(found: Found, path: Path) -> Path:
             stem += "-again"
         names.add(stem + suffix)
         check_writable(file := folder / (stem + suffix))
-        if isinstance(part, Table):
+        if _is_empty(part):
+            file.unlink(missing_ok=True)  # an earlier report's would no longer be true
+        elif isinstance(part, Table):
             part.write_csv(file)
         else:
             with replacing(file) as draft:
@@ -41,7 +43,13 @@ def write_report(found: Found, path: Path) -> Path:
     return folder
 
 
+def _is_empty(part: Part) -> bool:
+    return isinstance(part, Table) and not part.rows
+
+
 def _page(found: Found, chapters: dict[str, list[Part]]) -> str:
+    filled = {heading: [part for part in parts if not _is_empty(part)] for heading, parts in chapters.items()}
+    chapters = {heading: parts for heading, parts in filled.items() if parts}
     style, title = files(__package__).joinpath("report.css").read_text(encoding="utf-8"), escape(found["title"])
     links = " ".join(f'<a href="#{heading.lower()}">{heading}</a>' for heading in chapters)
     lines = [

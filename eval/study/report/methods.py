@@ -56,8 +56,10 @@ def _participants(found: dict[str, Any]) -> Iterator[str]:
     losses = []
     for stage in (stage for stage in _LOST if stage in stages):
         count = sum(each["count"] for each in stages[stage])
-        reasons = ", ".join(f"{each['count']} {each['reason']}" for each in stages[stage] if each["reason"])
-        losses.append(_LOST[stage].format(count, _were(count)) + (f" ({reasons})" if reasons else ""))
+        reasons = ", ".join(f"{each['count']} {each['reason']}" for each in stages[stage])
+        only = stages[stage][0]["reason"]
+        why = f" ({reasons})" if len(stages[stage]) > 1 else f" because they {only}" if only else ""
+        losses.append(_LOST[stage].format(count, _were(count)) + why)
     agreed = counted(stages["agreed"][0]["count"], "participant")
     if losses:
         yield f"Of the {agreed} who agreed to take part, {listed(losses)}. That left {kept} for the analysis."
@@ -149,7 +151,8 @@ def _analysis(found: dict[str, Any]) -> Iterator[str]:
     if any(each["crossed"]["low"] is not None for each in estimates):
         yield (
             "A second set of intervals treated the messages as a sample too, by clustering on both participants and "
-            "messages, with one degree of freedom less than the smaller of their numbers."
+            "messages, with one degree of freedom less than the smaller of their numbers. Their variance was "
+            "not allowed below that from either clustering alone."
         )
     else:
         yield "There were too few messages to treat them as a sample."

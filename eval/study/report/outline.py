@@ -21,7 +21,7 @@ _INTERVALS = (
 
 
 def outline(found: Found) -> dict[str, list[Part]]:
-    """By heading. A table with no rows is left out, and so is a heading with nothing under it."""
+    """By heading. A table may have no rows."""
     chapters = {
         "Results": _results(found),
         "Comparisons": _comparisons(found),
@@ -30,11 +30,7 @@ def outline(found: Found) -> dict[str, list[Part]]:
         "Settings": _settings(found),
         "Methods": _methods(found),
     }
-    kept = {
-        heading: [part for part in parts if not isinstance(part, Table) or part.rows]
-        for heading, parts in chapters.items()
-    }
-    return {heading: parts for heading, parts in kept.items() if parts}
+    return {heading: list(parts) for heading, parts in chapters.items()}
 
 
 def _questions(found: Found) -> Iterator[tuple[str | None, str, Row]]:
@@ -78,17 +74,17 @@ def _results(found: Found) -> Iterator[Part]:
 def _comparisons(found: Found) -> Iterator[Part]:
     differences, in_points = found["differences"], "by_question" in found
     unit = "points of the scale" if in_points else "percentage points"
-    note = f"The first less the second, in {unit}. The intervals are not corrected for their number."
+    note = f"What stands before “against”, less what follows it, in {unit}. The intervals have no Holm correction."
     yield Table("Differences", with_columns(differences, "question", "compares", "difference"), note, in_points)
     for question, ending, _ in _questions(found):
         own = {row["compares"]: row["difference"] for row in differences if row.get("question") == question}
         if 0 < len(own) <= _MOST_ROWS_DRAWN:
             scale = Scale(f"difference{ending}, in {unit}", not in_points, mark=0)
             yield pictures.intervals(f"Differences{ending}", scale, own)
-    ranked = ("test", "participants", "statistic", "p", "p_holm", "effect", "effect_size")
+    ranked = ("p", "p_holm", "test", "statistic", "participants", "effect", "effect_size")
     note = "These take one figure from each participant, and speak of these messages only."
     yield Table("Tests", with_columns(found["tests"], "question", "compares", *ranked), note)
-    crossed = with_columns(differences, "question", "compares", "t", "df", "p", "p_holm")
+    crossed = with_columns(differences, "question", "compares", "p", "p_holm", "t", "df")
     yield Table("Tests with messages as a sample", crossed, "These go with the intervals in curly brackets.")
 
 
@@ -121,8 +117,14 @@ def _messages(found: Found) -> Iterator[Part]:
 def _participants(found: Found) -> Iterator[Part]:
     totals = [at for at, row in enumerate(found["flow"]) if row["stage"] in ("agreed", "finished", "counted")]
     yield Table("Flow of participants", found["flow"], marked=totals)
-    answers = [row | {"answer": row["answer"] or "(no answer)"} for row in found["background"]]
-    yield Table("Who they were", answers, "Among those who count.")
+    for question in dict.fromkeys(row["question"] for row in found["background"]):
+        rows = [
+            row | {"answer": row["answer"] or "(no answer)"}
+            for row in found["background"]
+            if row["question"] == question
+        ]
+        note = f"Those who count, asked “{rows[0]['asked']}”"
+        yield Table(f"Answers to {question}", with_columns(rows, "answer", "participants", "share"), note)
     if found["setting"]:  # a table from elsewhere may name people by a recruiting site's ids
         yield Table("Excluded", [{"participant": who, "reason": why} for who, why in found["excluded"].items()])
 
@@ -130,12 +132,13 @@ def _participants(found: Found) -> Iterator[Part]:
 def _settings(found: Found) -> Iterator[Part]:
     if setting := found["setting"]:
         yield conditions_table(setting)
+        served_by = [f"ttavs {each}" if each else "a release that kept no record" for each in setting["served_by"]]
         facts = {
             "First answer that counts (UTC)": setting["first_answer_at"],
             "Last answer that counts (UTC)": setting["last_answer_at"],
             "The study's seed": str(setting["seed"]),
             "Clips made by": f"ttavs {listed(setting['clips_made_by'])}",
-            "Served by": f"ttavs {listed(setting['served_by'])}" if setting["served_by"] else "not recorded",
+            "Served by": listed(served_by),
             "Analysed by": f"ttavs {found['analysed_by']}",
         }
         yield Table("Dates and versions", [{"item": name, "value": value} for name, value in facts.items()])

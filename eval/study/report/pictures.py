@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from eval.study.trials import Row
@@ -38,7 +39,7 @@ class Scale:
 def _drawn(title: str, height_inches: float, draw: Callable[[Figure, Axes], None]) -> Picture:
     with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")  # whatever shows the file supplies those
-        figure = Figure((_WIDTH_INCHES, height_inches), layout="constrained")
+        figure = Figure((_WIDTH_INCHES, height_inches), layout=ConstrainedLayoutEngine(h_pad=0.08))
         draw(figure, figure.subplots())
         figure.savefig(svg := BytesIO(), format="svg", metadata={"Creator": None, "Date": None})
     return Picture(title, svg.getvalue())
@@ -53,7 +54,7 @@ def _label(text: str, longest: int = 60) -> str:
 def _lay_out(axes: Axes, scale: Scale, rows: int) -> None:
     if scale.mark is not None:
         axes.axvline(scale.mark, color="#888", linewidth=1, linestyle=":")
-    axes.set(xlabel=_label(scale.label), xlim=scale.range, ylim=(rows - 0.5, -0.6))
+    axes.set(xlabel=_label(scale.label), xlim=scale.range, ylim=(rows - 0.5, -0.65))
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=bool(scale.range) and not scale.is_share))
     if scale.is_share:
         axes.xaxis.set_major_formatter(PercentFormatter(1))
@@ -70,7 +71,7 @@ def intervals(title: str, scale: Scale, estimates: Mapping[str, Row]) -> Picture
         lines = {}
         for at, (name, each) in enumerate(estimates.items()):
             place: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "in_layout": False, "fontsize": 9}
-            axes.text(0, at - 0.2, _label(name, 76), **place)
+            axes.text(0, at - 0.24, _label(name, 76), **place)
             kinds = (
                 ("participants", each, _DARK, 3, 0),
                 ("participants and messages", each["crossed"], _LIGHT, 1.2, 0.18),
@@ -86,7 +87,7 @@ def intervals(title: str, scale: Scale, estimates: Mapping[str, Row]) -> Picture
             heading = "95% intervals, taking as a sample:"
             figure.legend(lines.values(), lines, loc="outside lower center", ncols=2, frameon=False, title=heading)
 
-    return _drawn(title, 1.3 + 0.5 * len(estimates), draw)
+    return _drawn(title, 1.35 + 0.56 * len(estimates), draw)
 
 
 def by_message(title: str, scale: Scale, messages: Sequence[str], levels: Mapping[str, Mapping[str, float]]) -> Picture:

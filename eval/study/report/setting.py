@@ -15,6 +15,7 @@ def setting(responses: Responses) -> dict[str, Any] | None:
     conditions = {name: _options(each) for name, each in study.conditions.items()}
     times = [row["answered_at"] for row in responses.counted]
     minutes = [who.minutes for who in responses.people if not who.excluded and who.minutes is not None]
+    is_recorded = responses.versions and responses.sound_check_tries  # release 0.1.0 kept neither
     return {
         "conditions": conditions,
         "differing_options": _differing(conditions),
@@ -25,7 +26,7 @@ def setting(responses: Responses) -> dict[str, Any] | None:
         "last_answer_at": max(times),
         "median_minutes": median(minutes) if minutes else None,
         "clips_made_by": sorted({entry["ttavs"] for entry in responses.stimuli.values()}),
-        "served_by": responses.versions,
+        "served_by": [*([] if is_recorded else [None]), *responses.versions],
     }
 
 

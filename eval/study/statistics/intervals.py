@@ -52,8 +52,8 @@ def _effective_size(cells: Cells, spread: Spread) -> Numbers:
     """How many independent answers would give a share this variance."""
     binomial = cells.mean * (1 - cells.mean)
     size = np.minimum(cells.counts.sum(), binomial / np.maximum(spread.variance, 1e-12))
-    # If every answer is alike, nothing shows that one unit's answers are independent, so each unit counts once.
-    return np.where(binomial > 0, size, spread.units)
+    # If every answer is alike, nothing shows that one person's answers are independent, so each counts once.
+    return np.where(binomial > 0, size, cells.participants)
 
 
 def _bounds(cells: Cells, is_share: bool, is_crossed: bool) -> Row:

@@ -13,7 +13,7 @@ from eval.study.power.assumptions import from_pilot, usual
 from eval.study.power.planning import outcome_named, planned_study
 from eval.study.power.simulation import Simulation
 from tests.eval.study.made_up import printed, study_of, take_part
-from ttavs import InputError
+from ttavs.errors import InputError, LimitError
 
 THIRD = ('blend = "paper"', 'blend = "paper"\n[conditions.slow]\nrate = 0.8')
 
@@ -96,6 +96,11 @@ def test_simulated_answers_as_a_pilot_give_back_the_effect_and_the_assumptions(t
     found = from_pilot(rows_of(simulation, levels, 0), simulation.outcome)
     expected = {name: value for name, value in asdict(simulation.assumptions).items() if value is not None}
     assert {name: getattr(found, name) for name in expected} == pytest.approx(expected, rel=0.2)
+
+
+def test_a_study_too_large_to_simulate_is_refused(tmp_path):
+    with pytest.raises(LimitError, match="at most 333 messages"):
+        simulation_of(tmp_path, "mos", 0.3, THIRD, messages=334)
 
 
 def test_a_pilots_folder_gives_what_is_not_given(tmp_path):

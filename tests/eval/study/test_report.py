@@ -189,3 +189,12 @@ def test_a_file_in_the_place_of_the_folder_is_named(full):
     (full[0] / "other-files").touch()
     with pytest.raises(InputError, match="other-files"):
         printed("report", full[0], "-o", full[0] / "other.html")
+
+
+def test_a_table_that_is_no_longer_true_is_removed(tmp_path):
+    take_part(tmp_path, study_of(tmp_path, "preference"), 2)
+    (tmp_path / "report-files").mkdir()
+    for name in ("excluded.csv", "my-notes.csv"):
+        (tmp_path / "report-files" / name).write_text("participant,reason\np2,did not finish\n")
+    reported(tmp_path)
+    assert [(tmp_path / "report-files" / name).exists() for name in ("excluded.csv", "my-notes.csv")] == [False, True]

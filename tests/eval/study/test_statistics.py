@@ -146,6 +146,12 @@ def test_the_test_against_a_half_agrees_with_its_interval():
     assert verdicts == {(True, True), (False, False)}
 
 
+def test_a_preference_that_everyone_shares_on_every_message_is_found():
+    found = difference(Cells(np.ones((20, 6)), np.ones((20, 6))), 0.5)
+    assert found["p"] < 0.05
+    assert 0 < found["difference"]["crossed"]["low"] < found["difference"]["low"]
+
+
 def test_variance_components_are_those_of_a_mixed_model():
     values = crossed_answers(np.random.default_rng(7), 12, 8)[0].ravel()
     people, messages = np.indices((12, 8)).reshape(2, -1)
