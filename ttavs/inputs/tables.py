@@ -25,7 +25,7 @@ _SEPARATORS = "\t,;|"
 LARGEST_TABLE_BYTES = 2**28
 _LINES_ABOVE_HEADER = 20
 _MOST_LISTED = 8
-_PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?")
+_PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?")
 _SAVED_ERRORS = ("#N/A", "#NAME?", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
 _QUALTRICS_MARK = '{"ImportId":'  # starts each cell of its third header row
 

@@ -6,8 +6,6 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from eval.study.trials import Row
 from eval.study.wording import option_value
 from ttavs.inputs.tables import write_table
@@ -58,7 +56,7 @@ class Table:
     def write_csv(self, path: Path) -> None:
         rows = [dict(column for cell in row.items() for column in _flattened(*cell).items()) for row in self.rows]
         columns = self.headings or list(rows[0])
-        write_table(path, columns, (dict(zip(columns, map(_in_full, row.values()), strict=True)) for row in rows))
+        write_table(path, columns, (dict(zip(columns, row.values(), strict=True)) for row in rows))
 
 
 def _flattened(name: str, value: Any) -> Row:
@@ -69,11 +67,6 @@ def _flattened(name: str, value: Any) -> Row:
     }
     parts |= {key: value[key] for key in ("participants", "messages")}
     return {name: value["value"]} | {f"{name}_{key}": each for key, each in parts.items()}
-
-
-def _in_full(value: Any) -> Any:
-    """`write_table` would take -1e-05 for a formula."""
-    return np.format_float_positional(value, trim="-") if isinstance(value, float) and value < 0 else value
 
 
 def with_columns(rows: Sequence[Row], *columns: str) -> list[Row]:
