@@ -15,10 +15,10 @@ class Box(NamedTuple):
     bottom: int
 
     @classmethod
-    def round(cls, places: Floats, across: float, down: float) -> "Box":
+    def round(cls, places: Floats, across: float, up: float, down: float) -> "Box":
         """With those margins round `(2, n)` places. Its sides are even, as video has one colour for 2 × 2 pixels."""
         (left, top), (right, bottom) = places.min(axis=1).tolist(), places.max(axis=1).tolist()
-        lows, highs = (left - across, top - down), (right + across, bottom + down)
+        lows, highs = (left - across, top - up), (right + across, bottom + down)
         return cls(*(2 * floor(each / 2) for each in lows), *(2 * ceil(each / 2) for each in highs))
 
     @property

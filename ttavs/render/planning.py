@@ -19,21 +19,23 @@ _MARGINS = 0.02, 0.06, 0.15  # round the head at rest, as shares of its width: f
 
 
 class _Region(NamedTuple):
-    """Feature points, and how far it reaches beyond those that a head has, in eye spans."""
+    """Feature points, and how far it reaches beyond them, in eye spans."""
 
     points: tuple[str, ...]
     across: float
+    up: float
     down: float
 
 
-_EYES = _Region(("3.5", "3.6"), 0.34, 0.19)
-_MOUTH = _Region(("2.2", "8.1", "8.2", "8.3", "8.4"), 0.04, 0.01)
-_AVATARS_MOUTH = _Region(_MOUTH.points, 0.1, 0.42)  # it has no point on its lower lip
+_LIDS = "3.1", "3.2", "3.3", "3.4", "3.7", "3.8", "3.11", "3.12"
+_INNER_LIPS = "2.2", "2.3", "2.4", "2.5", "2.6", "2.7", "2.8", "2.9"
+# The eyes with their lashes, and the mouth. An avatar has only a few points, and none on its lower lip.
+_FEATURES = _Region(_LIDS, 0.11, 0.14, 0.04), _Region(_INNER_LIPS, 0.07, 0.06, 0.06)
+_AVATARS_FEATURES = _Region(("3.5", "3.6"), 0.34, 0.19, 0.19), _Region(("2.2", "8.3", "8.4"), 0.1, 0.1, 0.42)
 # By shader, the opening through which alone such a part is seen.
-_OPENINGS = {
-    "eye": _Region(("3.1", "3.2", "3.3", "3.4", "3.7", "3.8", "3.11", "3.12"), 0.03, 0.03),
-    "mouth": _Region(("2.2", "2.3", "2.4", "2.5", "2.6", "2.7", "2.8", "2.9"), 0.05, 0.04),
-}
+_OPENINGS = {"eye": _Region(_LIDS, 0.03, 0.03, 0.03), "mouth": _Region(_INNER_LIPS, 0.05, 0.04, 0.04)}
+# Hair this near the middle is hidden by her head and neck until she turns by 3.5 degrees, which talking does not do.
+_NAPE_HALF_WIDTH_M, _SLIGHT_TURN_RAD = 0.033, 0.06
 _OUTLINE_LIFT_M = 0.008  # towards the camera, so that the surface beside an outline does not hide it
 
 
@@ -62,7 +64,10 @@ class Planner:
         self.coarse_textures = shrunk_textures(mesh, self.fine_textures, rest) if is_live else {}
         self._culler = Culler(mesh, self.fine_textures, is_exact=not is_live)
         self._outlines = Outlines(mesh) if is_live else None
-        self._features = _EYES, _MOUTH if "8.2" in head.points else _AVATARS_MOUTH
+        self._features = _FEATURES if head.points.keys() >= {*_LIDS, *_INNER_LIPS} else _AVATARS_FEATURES
+        x, _, z = (mesh.positions - head.pivot).T
+        is_behind = ((np.abs(x) < _NAPE_HALF_WIDTH_M) & (z < 0))[mesh.corners].all(axis=0)
+        self._is_at_nape = is_behind & mesh.triangles_of(lambda part: part.shader == "hair" and view == "front")
         self._openings = [
             (opening, ~mesh.triangles_of(partial(_is_behind_opening, shader)))
             for shader, opening in _OPENINGS.items()
@@ -70,20 +75,22 @@ class Planner:
         ]
         whole, movable = Box(0, 0, *size), rest[:2, mesh.movable]
         margins = (2 + share * np.ptp(movable[0]) for share in _MARGINS)
-        self._boxes = [*(Box.round(movable, margin, margin).cut_to(whole) for margin in margins), whole]
+        self._boxes = [*(Box.round(movable, margin, margin, margin).cut_to(whole) for margin in margins), whole]
         # With the creases' shader too, so that the first smile does not wait for it to be compiled.
         self.rest = self._plan(posed._replace(creases_shown=0b1111), rest, whole)
 
     def plan(self, faps: Floats) -> Plan:
         posed = self.mesh.pose(faps)
         places = self.camera.places(self.mesh, posed)
-        moved = Box.round(places[:2].take(self.mesh.movable, axis=1), 1, 1).cut_to(self._boxes[-1])
+        moved = Box.round(places[:2].take(self.mesh.movable, axis=1), 1, 1, 1).cut_to(self._boxes[-1])
         return self._plan(posed, places, next(box for box in self._boxes if moved.cut_to(box) == moved))
 
     def _plan(self, posed: Posed, places: Floats, box: Box) -> Plan:
         culler = self._culler
         triangles = Projected(self.mesh, places)
         steps, is_seen = culler.steps(triangles.is_facing, posed.creases_shown), triangles.may_touch(box)
+        if np.abs(posed.uniforms["head_turn"] - np.eye(3)).max() < _SLIGHT_TURN_RAD:
+            is_seen &= triangles.is_facing | ~self._is_at_nape
         for opening, is_other in self._openings:
             is_seen &= is_other | triangles.may_touch(self._box_of(opening, places))
         if self._outlines is None:
@@ -100,8 +107,8 @@ class Planner:
 
     def _box_of(self, region: _Region, places: Floats) -> Box:
         points, eye_span = self.mesh.points, 1024 * self.mesh.head.fapu["ES"] * self.camera.pixels_per_metre
-        at = [points[name] for name in region.points if name in points]
-        return Box.round(places[:2].take(at, axis=1), eye_span * region.across, eye_span * region.down)
+        corners = places[:2].take([points[name] for name in region.points], axis=1)
+        return Box.round(corners, eye_span * region.across, eye_span * region.up, eye_span * region.down)
 
 
 def _is_behind_opening(shader: str, part: Part) -> bool:

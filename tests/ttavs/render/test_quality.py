@@ -92,7 +92,7 @@ def test_live_has_no_halo_over_nothing_or_over_a_picture(gl, background):
 @pytest.mark.parametrize("name", ["presenter", "presenter-man"])
 @pytest.mark.parametrize("view", ["front", "side"])
 def test_best_loses_nothing_by_the_triangles_and_creases_that_it_skips(gl, monkeypatch, tmp_path, name, view):
-    turns = [(0, 0, 0), (-40_000, 35_000, 0), (30_000, -40_000, 20_000), (-30_000, -20_000, -25_000)]
+    turns = [(5_000, 5_500, -5_500), (-40_000, 35_000, 0), (30_000, -40_000, 20_000), (-30_000, -20_000, -25_000)]
     faces = [pose("b"), pose("a", "surprise"), pose("l", "joy"), pose("f", "disgust")]
     frames = [
         face + fap_vector(dict(zip(("head_pitch", "head_yaw", "head_roll"), turn, strict=True)))
@@ -101,6 +101,7 @@ def test_best_loses_nothing_by_the_triangles_and_creases_that_it_skips(gl, monke
     look = Look(HEADS[name], size=(256, 256), view=view, background="#00ff00")
     skipping = drawn(look, frames)
     monkeypatch.setattr(planning, "_OPENINGS", {})
+    monkeypatch.setattr(planning, "_SLIGHT_TURN_RAD", 0)
     monkeypatch.setattr(planning, "_MARGINS", ())
     monkeypatch.setattr(culling, "_SLIVER_AREA", np.inf)
     monkeypatch.setattr(culling, "_is_on_scalp", lambda mesh: slice(0))
