@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import av
 import numpy as np
 from av.packet import PacketSideData, packet_sidedata_type_from_literal
-from av.video.reformatter import ColorRange, Colorspace, VideoReformatter
 
+from ttavs.export.colours import Converter, tag_colours
 from ttavs.head.model import Floats
 from ttavs.render.boxes import Box
 from ttavs.render.look import TRANSPARENT, Look
@@ -24,8 +24,6 @@ _CODECS = {
     ("webm", "best"): ("libvpx-vp9", _VP9 | {"cpu-used": "6"}),
     ("webm", "live"): ("libvpx-vp9", _VP9 | {"cpu-used": "8"}),
 }
-# Untagged video is shown in different colours by different players. 1 is BT.709, and also video range.
-_COLOUR_TAGS = {"colorspace": 1, "color_primaries": 1, "color_trc": 1, "color_range": 1}
 _OPACITY: Any = "matroska_block_additional"  # VP9 carries it beside each frame
 
 
@@ -40,8 +38,7 @@ class Encoding:
         stream = container.add_stream(codec, self.rate, options)
         stream.width, stream.height = self.look.size
         stream.pix_fmt = "yuva420p" if self.look.background == TRANSPARENT else "yuv420p"
-        for tag, value in _COLOUR_TAGS.items():
-            setattr(stream.codec_context, tag, value)
+        tag_colours(stream)
         return stream
 
 
@@ -69,7 +66,8 @@ class Segment:
     def __init__(self, encoding: Encoding, renderer: Renderer, first_frame: int) -> None:
         self._renderer, self._next_frame = renderer, first_frame
         self._container = av.open(BytesIO(), "w", encoding.kind)  # so that the encoder is set up as the file's is
-        self._stream, self._reformatter = encoding.add_stream(self._container), VideoReformatter()
+        self._stream = encoding.add_stream(self._container)
+        self._converted = Converter(self._stream.pix_fmt).converted
         self._rest = _planes(self._converted(renderer.rest))
         self._frame = av.VideoFrame(*encoding.look.size, self._stream.pix_fmt)  # the encoders copy it, so one will do
         self._planes = _planes(self._frame)
@@ -99,15 +97,6 @@ class Segment:
         for plane, new, pixels_a_value in planes:
             left, top = patch.box.left // pixels_a_value, patch.box.top // pixels_a_value
             plane[top : top + new.shape[0], left : left + new.shape[1]] = new
-
-    def _converted(self, pixels: Picture) -> av.VideoFrame:
-        return self._reformatter.reformat(
-            av.VideoFrame.from_numpy_buffer(pixels, "rgba"),
-            format=self._stream.pix_fmt,
-            dst_colorspace=Colorspace.ITU709,
-            dst_color_range=ColorRange.MPEG,
-            threads=1,
-        )
 
 
 def _planes(frame: av.VideoFrame) -> list[Picture]:

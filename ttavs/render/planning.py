@@ -99,6 +99,8 @@ class Planner:
         fine = {
             each: culler.drawing(steps, is_seen & triangles.may_touch(each)) for each in features if min(each.size) > 0
         }
+        for _, is_other in self._openings:  # each lies within a feature
+            is_seen &= is_other
         for feature in fine:
             is_seen &= ~triangles.lie_inside(feature, 1)
         lines = self._outlines.lines(places, triangles.is_facing, is_seen & (steps != UNDRAWN))
