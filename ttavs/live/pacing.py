@@ -15,8 +15,8 @@ from ttavs.live.playlist import Planned, Playlist
 
 Picture = NDArray[np.uint8]
 
-# A picture is begun this much earlier than most of the recent ones would have needed.
-_RECENT_PICTURES, _MOST_OF_THEM, _SPARE_SHARE, _SPARE_S = 15, 0.85, 0.25, 0.01
+# A picture is begun this much earlier than most of the recent ones would have needed, which rides out a busy moment.
+_RECENT_PICTURES, _MOST_OF_THEM, _SPARE_SHARE, _SPARE_S = 15, 0.85, 0.25, 0.04
 # A taker who is this late gets sound alone, which is little work, until it has caught up.
 _LATE_S = 0.1
 # One who is later still, as after the machine has slept, goes on from there and is not hurried.
