@@ -5,8 +5,8 @@ window.watch = async ([left, top, width, height]) => {
   const now = () => performance.now() / 1000;
   const canvas = new OffscreenCanvas(8, 8).getContext("2d", { willReadFrequently: true });
   const onPicture = (_, { expectedDisplayTime }) => {
-    const side = video.videoWidth;
-    canvas.drawImage(video, left * side, top * side, width * side, height * side, 0, 0, 8, 8);
+    const side = video.videoHeight;
+    canvas.drawImage(video, left * side + (video.videoWidth - side) / 2, top * side, width * side, height * side, 0, 0, 8, 8);
     seen.pictures.push([expectedDisplayTime / 1000, canvas.getImageData(0, 0, 8, 8).data.reduce((a, b) => a + b)]);
     video.requestVideoFrameCallback(onPicture);
   };

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections.abc import AsyncIterator, Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from queue import SimpleQueue
 from threading import Condition, Lock, Thread
 from time import sleep
@@ -51,7 +51,7 @@ class Presenter:
         example = synth.idle(1)
         self._fps, self._rate = example.fps, example.sample_rate if sample_rate is None else checked_rate(sample_rate)
         self._look = Look(example.head, size=size, view=view, background=background, quality=quality)  # type: ignore[arg-type]
-        self._idle_loop = lru_cache(_IDLE_LOOPS_KEPT)(self._new_idle_loop)
+        self._idle_loop = lru_cache(_IDLE_LOOPS_KEPT)(partial(_idle_loop_of, synth))
         self._idle_expression, self._changed, self._closing = idle_expression, Condition(), Lock()
         self._playlist = Playlist(self._fps, self._rate, self._idle_loop(idle_expression))
         self._renderer = Renderer(self._look)
@@ -146,9 +146,6 @@ class Presenter:
             await asyncio.sleep(self._pacer.seconds_to_next())
             yield self._pacer.take()
 
-    def _new_idle_loop(self, expression: str) -> Array:
-        return self._synth.idle(_IDLE_LOOP_S, expression=expression).faps.astype(float)
-
     def _add(
         self,
         inbox: making.Inbox,
@@ -192,3 +189,7 @@ class Presenter:
         with self._changed:
             self._changed.wait_for(lambda: playout.outcome or self._playlist.seconds_in_hand < MADE_AHEAD_S)
             return not playout.outcome
+
+
+def _idle_loop_of(synth: Synthesizer, expression: str) -> Array:
+    return synth.idle(_IDLE_LOOP_S, expression=expression).faps.astype(float)

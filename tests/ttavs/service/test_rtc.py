@@ -177,6 +177,17 @@ def test_she_shows_the_idle_expression_that_is_sent_and_bad_messages_end_nothing
     assert (unknown["code"], "joy" in unknown["message"], malformed["code"]) == ("bad_message", True, "bad_message")
 
 
+def test_a_chunk_that_is_too_large_for_the_peer_is_still_spoken(server, monkeypatch):
+    async def converse():
+        async with watching(server, ["audio"], chat=True) as her:
+            her.send(f"<think>{'想' * 3000}</think>好。", {"type": "end"})
+            return [(await her.rest())[1] for _ in range(2)]
+
+    monkeypatch.setattr("aiortc.rtcsctptransport.LOCAL_MAX_MESSAGE_SIZE", 8000)
+    left_out, done = asyncio.run(converse())
+    assert ("larger than" in left_out["error"]["message"], done["type"]) == (True, "done")
+
+
 def test_keys_origins_and_limits_apply(guarded):
     url, offer = f"{guarded.url}/v1/rtc", an_offer()
     assert httpx.post(url, content=offer).status_code == 401

@@ -33,7 +33,10 @@ class ChannelClient:
 
     def tell_of(self, frame: Frame) -> None:
         for _ in frame.chunks:
-            self._send(self._unsent.popleft())
+            try:
+                self._send(self._unsent.popleft())
+            except ValueError:  # as when its text holds a model's long reasoning
+                self._refuse(Refusal(400, "bad_message", "A chunk is left out, as it is larger than your side takes."))
         self._frame_passed.set()
 
     async def receive(self) -> str | bytes:
