@@ -42,5 +42,8 @@ def load(
     """
     from ttavs.replay import read_stream
 
-    stream = read_stream(path, audio=audio, cleared=cleared)
-    return Speech(**{each.name: getattr(stream, each.name) for each in fields(stream)})
+    return as_speech(read_stream(path, audio=audio, cleared=cleared))
+
+
+def as_speech(performance: Performance) -> Speech:
+    return Speech(**{each.name: getattr(performance, each.name) for each in fields(performance)})

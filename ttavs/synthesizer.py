@@ -131,10 +131,11 @@ class Synthesizer:
         self, pieces: Iterable[Piece | str] | AsyncIterable[Piece | str], *, sample_rate: int
     ) -> AsyncIterator[Speech]:
         """`follow` for asyncio. The work is done in a thread."""
-        from ttavs.pipeline.asynchronous import followed
+        from ttavs.pipeline.asynchronous import fed_in_thread
 
         given = pieces if isinstance(pieces, AsyncIterable) else in_pieces(pieces)
-        async with aclosing(followed(self.begin_following(sample_rate=sample_rate), given)) as chunks:
+        follower = self.begin_following(sample_rate=sample_rate)
+        async with aclosing(fed_in_thread(follower.feed, follower.finish, given)) as chunks:
             async for chunk in chunks:
                 yield chunk
 

@@ -36,10 +36,10 @@ class Procedure:
 
     def welcome(self, link: Link) -> State:
         """For someone who has not joined in this browser."""
-        stage = self._obstacle(link) or "consent"
-        if stage == "full":
-            self._store.tally("found it full")
-        return self._ending("full", "full", link.kept) if stage == "full" else self._about(stage)
+        if (obstacle := self._obstacle(link)) != "full":
+            return self._about(obstacle or "consent")
+        self._store.tally("found it full")
+        return self._ending("full", "full", link.kept)
 
     def decline(self, link: Link) -> State:
         self._store.tally("declined")

@@ -5,18 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
 from ttavs.export.writing import Write
-from ttavs.inputs.pcm import FULL_SCALE
+from ttavs.inputs.pcm import FULL_SCALE, as_pcm
 from ttavs.pipeline.performance import RECORDING, Performance
 from ttavs.render.look import Look
 
 
 def pcm(chunk: Performance) -> bytes:
     """A recording is scaled as it was when it was read, so that 16-bit samples come back unchanged."""
-    scale = FULL_SCALE if chunk.voice == RECORDING else FULL_SCALE - 1
-    return np.rint(np.clip(chunk.audio * scale, -scale, FULL_SCALE - 1)).astype("<i2").tobytes()
+    return as_pcm(chunk.audio, FULL_SCALE if chunk.voice == RECORDING else FULL_SCALE - 1)
 
 
 @contextmanager

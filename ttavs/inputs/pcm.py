@@ -50,6 +50,6 @@ class PieceReader:
         return np.asarray(audio.ravel() / (1 if audio.dtype.kind == "f" else FULL_SCALE), np.float32)
 
 
-def as_pcm(audio: Samples) -> bytes:
-    """The 16-bit little-endian bytes that `PieceReader` would read as this sound."""
-    return np.rint(np.clip(audio * FULL_SCALE, -FULL_SCALE, FULL_SCALE - 1)).astype("<i2").tobytes()
+def as_pcm(audio: Samples, scale: int = FULL_SCALE) -> bytes:
+    """16-bit little-endian bytes. At the usual scale, `PieceReader` would read them as this sound."""
+    return np.rint(np.clip(audio * scale, -scale, FULL_SCALE - 1)).astype("<i2").tobytes()

@@ -32,6 +32,12 @@ _CLEAR_LEAD = 0.15  # how much more natural the best guess must be than the next
 LARGEST_FILE_BYTES = 8_000_000
 
 
+def checked_text(piece: object) -> str:
+    if not isinstance(piece, str):
+        raise InputError(f"Text must be a str, not {type(piece).__name__}.")
+    return piece
+
+
 def read_text(path: Path, *, encoding: str | None = None, limit_bytes: int = LARGEST_FILE_BYTES) -> str:
     try:
         with path.open("rb") as file:

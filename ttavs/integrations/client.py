@@ -5,7 +5,7 @@ import json
 from base64 import b64encode
 from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Mapping
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -14,7 +14,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 
 from ttavs.errors import InputError, LimitError, MachineError
 from ttavs.replay.timeline import parse_timeline
-from ttavs.speech import Speech
+from ttavs.speech import Speech, as_speech
 
 _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
 _ROUTE = "/v1/stream"
@@ -113,5 +113,4 @@ def _chunk(answer: Message) -> Speech:
     """A short chunk may fall between two frames, though a stored timeline must have one."""
     frames = answer["frames"]
     read = parse_timeline(json.dumps(answer | {"frames": frames or 1}))
-    values = {each.name: getattr(read, each.name) for each in fields(read)}
-    return Speech(**values | {"faps": read.faps[:frames]})
+    return replace(as_speech(read), faps=read.faps[:frames])

@@ -14,6 +14,7 @@ from ttavs.inputs.pcm import as_pcm
 from ttavs.integrations.segment import Cue, Segment, Sound
 from ttavs.integrations.source import Source, log
 from ttavs.live.frame import Frame
+from ttavs.live.options import LIVE_OPTIONS
 from ttavs.live.presenter import Presenter
 from ttavs.live.turn import Turn
 from ttavs.options import SpeechOptions
@@ -43,7 +44,7 @@ class Playback:
     """`options` are those of `Synthesizer`, and `size`, `view`, `background` and `quality`. It lives in one loop."""
 
     def __init__(self, url: str | None, api_key: str | None, **options: Any) -> None:
-        self._look = {name: options.pop(name) for name in ("size", "view", "background", "quality") if name in options}
+        self._look = {each.name: options.pop(each.name) for each in LIVE_OPTIONS if each.name in options}
         Look(**self._look)  # so that a bad one is refused now
         self._synth = Synthesizer(**options)  # which loads no voice, as it never speaks
         self._sources = [Source(None, None, **options)]

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from ttavs.live.frame import Frame
 from ttavs.live.playlist import Planned, Playlist
-
-Picture = NDArray[np.uint8]
+from ttavs.render.offscreen import Picture
 
 # A picture is begun this much earlier than most of the recent ones would have needed, which rides out a busy moment.
 _RECENT_PICTURES, _MOST_OF_THEM, _SPARE_SHARE, _SPARE_S = 15, 0.85, 0.25, 0.04

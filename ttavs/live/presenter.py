@@ -12,12 +12,13 @@ from typing import Any, Literal, Self
 from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError, LimitError
 from ttavs.inputs.pcm import checked_rate
+from ttavs.inputs.text import checked_text
 from ttavs.live import making
 from ttavs.live.frame import Frame
 from ttavs.live.pacing import Pacer
 from ttavs.live.playlist import Playlist
 from ttavs.live.playout import Playout
-from ttavs.live.turn import Check, Turn, checked_text, chunk_check, sound_check
+from ttavs.live.turn import Check, Turn, chunk_check, sound_check
 from ttavs.options import PictureOptions, StreamingOptions, showing
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer

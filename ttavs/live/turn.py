@@ -72,12 +72,6 @@ class Turn:
             self._inbox.put(item)
 
 
-def checked_text(piece: Any) -> str:
-    if not isinstance(piece, str):
-        raise InputError(f"Text must be a str, not {type(piece).__name__}.")
-    return piece
-
-
 def sound_check(playout: Playout, sample_rate: int) -> Check:
     """Its pieces are copies, so a caller may use its buffer again."""
     reader, fed_s = PieceReader(), 0.0

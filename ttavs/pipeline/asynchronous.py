@@ -1,47 +1,47 @@
 """Drives an utterance from asyncio: its work in a thread, and its text with a watch for stalls."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Iterable, Iterator
-from contextlib import aclosing
+from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Callable, Iterable, Iterator
+from contextlib import AsyncExitStack, aclosing
+from typing import TypeVar
 
-from ttavs.inputs.pcm import Piece
 from ttavs.pipeline.chunking import Chunk
-from ttavs.pipeline.following import Follower
 from ttavs.pipeline.stalls import Stall, stalls_after
 from ttavs.pipeline.utterance import Utterance
+
+Fed = TypeVar("Fed")
 
 
 async def chunks_of(
     utterance: Utterance[Chunk], pieces: Iterable[str] | AsyncIterable[str], flush_after: float
 ) -> AsyncGenerator[Chunk]:
-    if isinstance(pieces, AsyncIterable):
-        async with aclosing(_with_stalls(pieces, flush_after)) as arrivals:
-            async for each in arrivals:
-                work = (
-                    utterance.flush(keep_unfinished=each.keep_unfinished)
-                    if isinstance(each, Stall)
-                    else utterance.feed(each)
-                )
-                async for chunk in _in_thread(work):
-                    yield chunk
-    else:
-        async for chunk in _in_thread(chunk for piece in pieces for chunk in utterance.feed(piece)):
+    def work_for(arrival: str | Stall) -> Iterator[Chunk]:
+        if isinstance(arrival, Stall):
+            return utterance.flush(keep_unfinished=arrival.keep_unfinished)
+        return utterance.feed(arrival)
+
+    async with AsyncExitStack() as held:
+        arrivals: Iterable[str | Stall] | AsyncIterable[str | Stall] = pieces
+        if isinstance(pieces, AsyncIterable):
+            arrivals = await held.enter_async_context(aclosing(_with_stalls(pieces, flush_after)))
+        async for chunk in fed_in_thread(work_for, utterance.finish, arrivals):
             yield chunk
-    async for chunk in _in_thread(utterance.finish()):
-        yield chunk
 
 
-async def followed(
-    follower: Follower[Chunk], pieces: Iterable[Piece | str] | AsyncIterable[Piece | str]
+async def fed_in_thread(
+    feed: Callable[[Fed], Iterator[Chunk]],
+    finish: Callable[[], Iterator[Chunk]],
+    pieces: Iterable[Fed] | AsyncIterable[Fed],
 ) -> AsyncGenerator[Chunk]:
+    """A plain iterable may block, so it is read in the thread too."""
     if isinstance(pieces, AsyncIterable):
         async for piece in pieces:
-            async for chunk in _in_thread(follower.feed(piece)):
+            async for chunk in _in_thread(feed(piece)):
                 yield chunk
     else:
-        async for chunk in _in_thread(chunk for piece in pieces for chunk in follower.feed(piece)):
+        async for chunk in _in_thread(chunk for piece in pieces for chunk in feed(piece)):
             yield chunk
-    async for chunk in _in_thread(follower.finish()):
+    async for chunk in _in_thread(finish()):
         yield chunk
 
 

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 from ttavs.errors import InputError
+from ttavs.inputs.text import checked_text
 from ttavs.pipeline.sequencing import PlacedPhrase
 from ttavs.text.phrase import Phrase
 from ttavs.voices.remote import Order
@@ -23,8 +24,7 @@ class Lookahead:
 
     def fed(self, piece: str) -> Iterator[Phrase]:
         """The phrases of that part of the piece which has not been read ahead."""
-        if not isinstance(piece, str):
-            raise InputError(f"Text must be a str, not {type(piece).__name__}.")
+        checked_text(piece)
         unread, self._fed = piece[self._read - self._fed :], self._fed + len(piece)
         yield from self._read_on(unread)
 

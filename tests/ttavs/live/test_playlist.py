@@ -10,10 +10,11 @@ from scipy.signal import correlate
 
 from ttavs import Speech, Synthesizer
 from ttavs.inputs.resampling import resampled
+from ttavs.inputs.text import checked_text
 from ttavs.live.making import Inbox
 from ttavs.live.playlist import Playlist
 from ttavs.live.playout import Playout
-from ttavs.live.turn import Turn, checked_text
+from ttavs.live.turn import Turn
 from ttavs.mpeg4 import COLUMN, FAPS
 
 TEXT = '<expression type="joy">爸爸妈妈，我们明天一起去公园吧！</expression>'
