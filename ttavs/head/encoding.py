@@ -47,7 +47,11 @@ def encode(head: Head, motion: tuple[Floats, Floats] | None = None) -> bytes:
         "lip_lines": [line.tolist() for line in head.lip_lines],
         "framing": head.framing._asdict(),
     }
-    document.extras = {"ttavs": calibration | ({"drive": head.drive.as_json()} if head.drive else {})}
+    if head.drive:
+        calibration["drive"] = head.drive.as_json()
+    if head.licence:
+        calibration["licence"] = dict(head.licence)
+    document.extras = {"ttavs": calibration}
     document.buffers = [gl.Buffer(byteLength=len(writer.blob))]
     document.set_binary_blob(bytes(writer.blob))
     return b"".join(document.save_to_bytes())

@@ -42,6 +42,7 @@ def read_head(path: Path) -> Head:
             tuple(np.array(line) for line in calibration.get("lip_lines", ())),
             document.json["asset"].get("copyright", ""),
             drive,
+            {about: str(term) for about, term in calibration.get("licence", {}).items()},
         )
         if not all(head.fapu.values()) and not drive:  # sculpted shapes need no units
             raise ValueError("two of its feature points are one")

@@ -86,6 +86,7 @@ class Head:
     lip_lines: tuple[Indices, ...] = ()  # where the upper and the lower lip touch: skin vertices in order of x
     credit: str = ""
     drive: Drive | None = None  # for morphs that are not FAPs
+    licence: Mapping[str, str] = field(default_factory=dict)  # its maker's terms, by what each is about
 
     @cached_property
     def rest_points(self) -> dict[str, Floats]:

@@ -72,7 +72,9 @@ def import_head(path: Path, *, points: Path | None = None, up: str | None = None
     head = moved_head(head, np.eye(3) * (span * METRES[units] * METRE / EYE_SPAN if units else 1))
     size = f"Its units are {units}" if units else "Its units are unknown, so it is made the size of a person"
     stance = f"{size}. Up is {nearest_axis(matrix[1])}, and it faces {nearest_axis(matrix[2])}."
-    return Imported(replace(head, credit=model.credit), [stance, *report], [*dict.fromkeys(warnings)], found)
+    terms = [f"{about}: {term}" for about, term in model.licence.items()]
+    head = replace(head, credit=model.credit, licence=model.licence)
+    return Imported(head, [stance, *report, *terms], [*dict.fromkeys(warnings)], found)
 
 
 def _one_of(option: str, value: str | None, known: Collection[str]) -> str | None:

@@ -1,6 +1,5 @@
 """Reads glTF, GLB and VRM models, as they stand in their scene."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
@@ -13,7 +12,7 @@ from ttavs.datatypes.arrays import Array, Indices
 from ttavs.errors import InputError
 from ttavs.head.document import Document, read_bytes
 from ttavs.head.model import Part
-from ttavs.rigging.formats.shape_names import standard_name
+from ttavs.rigging.formats.binds import binds_of
 from ttavs.rigging.formats.skeleton import Skeleton
 from ttavs.rigging.geometry.meshes import encoded, unit, with_triangles
 from ttavs.rigging.geometry.models import Model
@@ -27,9 +26,6 @@ _COMPRESSIONS = {
 }
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _TOON_SHADING = 0.4
-
-Binds = dict[str, list[tuple[int, float]]]
-"""By shape: the targets of a mesh that make it, with their weights."""
 
 
 def read_gltf(path: Path, warnings: list[str]) -> Model:
@@ -53,25 +49,6 @@ def read_gltf(path: Path, warnings: list[str]) -> Model:
     return Model(
         parts, skeleton.place("head") if "head" in skeleton.bones else None, "z" if front > 0 else "-z", str(credit)
     )
-
-
-def _binds(gltf: dict[str, Any], node: int, primitive: dict[str, Any]) -> Binds:
-    """From a VRM's table of expressions, or else from the targets' names."""
-    mesh, extensions = gltf["nodes"][node]["mesh"], gltf.get("extensions", {})
-    groups = extensions.get("VRMC_vrm", {}).get("expressions", {})
-    declared = {
-        standard_name(name): [(b["index"], b["weight"]) for b in group.get("morphTargetBinds", ()) if b["node"] == node]
-        for name, group in (groups.get("custom", {}) | groups.get("preset", {})).items()
-    }
-    for group in extensions.get("VRM", {}).get("blendShapeMaster", {}).get("blendShapeGroups", ()):
-        name = standard_name(group.get("presetName", "")) or standard_name(group.get("name", ""))
-        declared[name] = [(b["index"], b["weight"] / 100) for b in group.get("binds", ()) if b["mesh"] == mesh]
-    named: dict[str | None, list[tuple[int, float]]] = defaultdict(list)
-    extras = [each["extras"] for each in (gltf["meshes"][mesh], primitive) if isinstance(each.get("extras"), dict)]
-    for index, written in enumerate(next((each["targetNames"] for each in extras if "targetNames" in each), ())):
-        if not named[name := standard_name(written)] or name in ("browInnerUp", "cheekPuff"):  # these come in halves
-            named[name].append((index, 1.0))
-    return {name: binds for name, binds in (named | {k: v for k, v in declared.items() if v}).items() if name}
 
 
 def _part(document: Document, skeleton: Skeleton, at: int, primitive: dict[str, Any], front: int) -> Part:
@@ -106,7 +83,7 @@ def _part(document: Document, skeleton: Skeleton, at: int, primitive: dict[str, 
     def share(bone: str) -> Array:
         return (weights * skeleton.is_under(bone, nodes)[joints]).sum(axis=1)
 
-    morphs = {name: turned(shape(binds)) for name, binds in _binds(gltf, at, primitive).items()}
+    morphs = {name: turned(shape(binds)) for name, binds in binds_of(gltf, at, primitive).items()}
     positions = turned(positions) + own[:, :3, 3]
     for side in ("Left", "Right"):
         if (eye := share(f"{side.lower()}Eye")[:, None]).max() > 0.01:

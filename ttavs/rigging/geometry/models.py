@@ -1,6 +1,7 @@
 """Another maker's model, whatever its format."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ class Model:
     neck: Array | None = None  # where its head bone is; without one, the parts' `turn` means nothing
     front: str = "z"  # by its format's rules
     credit: str = ""
+    licence: Mapping[str, str] = field(default_factory=dict)  # as `Head.licence`
 
     def placed(self, matrix: Array, offset: Array) -> list[Part]:
         """The head and shoulders, taken to millimetres by `matrix` and `offset`."""
