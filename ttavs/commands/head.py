@@ -31,13 +31,16 @@ def import_model(
         str | None, typer.Option(metavar="AXIS", help="x, y, z, -x, -y or -z; detected if not given.")
     ] = None,
     units: Annotated[str | None, typer.Option(help="m, dm, cm, mm or in; detected if not given.")] = None,
+    shapes: Annotated[
+        Path | None, typer.Option(help="A TOML file that says what the model's shapes are called.")
+    ] = None,
 ) -> None:
     """Drive an avatar's own shapes, or calibrate a plain mesh."""
     from ttavs.rigging.formats.points_file import written
     from ttavs.rigging.importing import import_head
 
     _check_output(file, output)
-    head, report, warnings, found = import_head(file, points=points, up=up, units=units)
+    head, report, warnings, found = import_head(file, points=points, up=up, units=units, shapes=shapes)
     table = output.with_suffix(".points.toml")
     if found and not points and table.exists():  # it may hold corrections
         warnings.append(f"{table} is left as it is, and was not used. Give it to --points, or delete it.")
