@@ -19,7 +19,9 @@ from ttavs.inputs.text import decode
 COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT4": 16}
 LARGEST_MODEL_BYTES = 500_000_000
+MOST_UNPACKED_BYTES = 1_500_000_000
 _MOST_ELEMENTS = 20_000_000
+_PICTURE_EXTENSIONS = "EXT_texture_webp", "EXT_texture_avif", "KHR_texture_basisu"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -61,6 +63,7 @@ class Document:
 
     def __init__(self, path: Path, data: bytes) -> None:
         self.path, self._buffers = path, dict[int, bytes]()
+        self._unpacked_bytes = 0
         if not data.startswith(b"glTF"):
             self.json: dict[str, Any] = json.loads(decode(data, name=str(path), limit_bytes=LARGEST_MODEL_BYTES))
             return
@@ -71,17 +74,34 @@ class Document:
             raise ValueError(f"it has {len(data):,} of its {length:,} bytes")
         self.json, self._buffers[0] = json.loads(data[20 : 20 + text_length]), data[28 + text_length :]
 
-    def view(self, index: int) -> bytes:
-        view = self.json["bufferViews"][index]
+    def reserve(self, count: int) -> None:
+        """Counts bytes that are about to be made from the file, since a small file can ask for any number."""
+        if count < 0:
+            raise ValueError("a count is negative")
+        self._unpacked_bytes += count
+        if self._unpacked_bytes > MOST_UNPACKED_BYTES:
+            raise LimitError(
+                f"{self.path} would unpack to more than the limit of {MOST_UNPACKED_BYTES // 10**6:,} MB. "
+                "Export it with fewer meshes, vertices or shapes."
+            )
+
+    def view(self, index: int) -> memoryview:
+        return self.bytes_at(self.json["bufferViews"][index])
+
+    def bytes_at(self, view: dict[str, Any]) -> memoryview:
         if view["buffer"] not in self._buffers:
             self._buffers[view["buffer"]] = self._fetch(self.json["buffers"][view["buffer"]]["uri"])
         start = view.get("byteOffset", 0)
-        return self._buffers[view["buffer"]][start : start + view["byteLength"]]
+        return memoryview(self._buffers[view["buffer"]])[start : start + view["byteLength"]]
 
     def image(self, texture: int) -> bytes:
         entry = self.json["textures"][texture]
-        image = self.json["images"][entry.get("extensions", {}).get("EXT_texture_webp", entry)["source"]]
-        return self.view(image["bufferView"]) if image.get("bufferView") is not None else self._fetch(image["uri"])
+        kinds = [entry.get("extensions", {}).get(name, {}) for name in _PICTURE_EXTENSIONS]
+        image = self.json["images"][next((each for each in (entry, *kinds) if "source" in each), entry)["source"]]
+        if image.get("bufferView") is None:
+            return self._fetch(image["uri"])
+        self.reserve(len(view := self.view(image["bufferView"])))
+        return bytes(view)
 
     def array(self, index: int) -> NDArray[Any]:
         """`(count, width)`. Whole numbers that stand for fractions come as fractions."""
@@ -89,14 +109,21 @@ class Document:
         dtype, shape = np.dtype(COMPONENTS[accessor["componentType"]]), (accessor["count"], WIDTHS[accessor["type"]])
         if shape[0] > _MOST_ELEMENTS:
             raise LimitError(f"{self.path} has an array of {shape[0]:,} elements; the limit is {_MOST_ELEMENTS:,}.")
-        values = np.zeros(shape, dtype) if accessor.get("bufferView") is None else self._rows(accessor, dtype, shape)
+        self.reserve(shape[0] * shape[1] * 4)
+        values = self._values(index, dtype, shape)
         if sparse := accessor.get("sparse"):
+            if sparse["count"] > shape[0]:
+                raise ValueError("an array has more changes than elements")
             kind = np.dtype(COMPONENTS[sparse["indices"]["componentType"]])
             changed = self._rows(sparse["indices"], kind, (sparse["count"], 1))[:, 0]
             values[changed] = self._rows(sparse["values"], dtype, (sparse["count"], shape[1]))
         if not np.isfinite(values).all():
             raise ValueError("some of its numbers are not finite")
-        return np.maximum(values / np.iinfo(dtype).max, -1) if accessor.get("normalized") else values
+        return np.maximum(values / np.float32(np.iinfo(dtype).max), -1) if accessor.get("normalized") else values
+
+    def _values(self, index: int, dtype: np.dtype[Any], shape: tuple[int, int]) -> NDArray[Any]:
+        accessor = self.json["accessors"][index]
+        return np.zeros(shape, dtype) if accessor.get("bufferView") is None else self._rows(accessor, dtype, shape)
 
     def _rows(self, place: dict[str, Any], dtype: np.dtype[Any], shape: tuple[int, int]) -> NDArray[Any]:
         stride = self.json["bufferViews"][place["bufferView"]].get("byteStride") or dtype.itemsize * shape[1]
@@ -106,6 +133,7 @@ class Document:
         return np.ndarray(shape, dtype, data, start, (stride, dtype.itemsize)).copy()
 
     def _fetch(self, uri: str) -> bytes:
-        if uri.startswith("data:"):
-            return b64decode(uri.partition(",")[2])
-        return read_bytes(file_beside(self.path, unquote(uri)))
+        is_inline = uri.startswith("data:")
+        data = b64decode(uri.partition(",")[2]) if is_inline else read_bytes(file_beside(self.path, unquote(uri)))
+        self.reserve(len(data))  # many buffers may name one file
+        return data

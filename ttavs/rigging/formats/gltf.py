@@ -13,31 +13,26 @@ from ttavs.errors import InputError
 from ttavs.head.document import Document, read_bytes
 from ttavs.head.model import Part
 from ttavs.rigging.formats.binds import binds_of
+from ttavs.rigging.formats.compression import CompressedDocument
+from ttavs.rigging.formats.ktx2 import SIGNATURE, decode_ktx2
 from ttavs.rigging.formats.skeleton import Skeleton
 from ttavs.rigging.geometry.meshes import encoded, unit, with_triangles
 from ttavs.rigging.geometry.models import Model
 from ttavs.rigging.geometry.textures import CLAY, decode_picture, painted
 
-_COMPRESSIONS = {
-    "KHR_draco_mesh_compression": "Draco",
-    "EXT_meshopt_compression": "meshopt",
-    "KHR_meshopt_compression": "meshopt",
-    "KHR_texture_basisu": "KTX2 (Basis) texture",
-}
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _TOON_SHADING = 0.4
 
 
 def read_gltf(path: Path, warnings: list[str]) -> Model:
-    document = Document(path, read_bytes(path))
+    document = CompressedDocument(path, read_bytes(path))
     gltf = document.json
     if not str(gltf["asset"]["version"]).startswith("2"):
         raise InputError(f"{path} is glTF {gltf['asset']['version']}, and only glTF 2 can be read.")
-    for extension in sorted(_COMPRESSIONS.keys() & gltf.get("extensionsRequired", ())):
-        raise InputError(f"{path} uses {_COMPRESSIONS[extension]} compression ({extension}). Export it without.")
     skeleton, extensions = Skeleton(gltf), gltf.get("extensions", {})
     front, picture = -1 if "VRM" in extensions else 1, cache(partial(_picture, document))
     parts: list[Part] = []
+    document.unpack_draco([each for mesh in gltf.get("meshes", ()) for each in mesh["primitives"]])
     for at in sorted(at for at in skeleton.matrices if "mesh" in gltf["nodes"][at]):
         for primitive in gltf["meshes"][gltf["nodes"][at]["mesh"]]["primitives"]:
             if "POSITION" not in primitive["attributes"] or primitive.get("mode", _TRIANGLES) < _TRIANGLES:
@@ -121,7 +116,8 @@ def _triangles(document: Document, primitive: dict[str, Any], vertices: int) -> 
 
 
 def _picture(document: Document, texture: int, mode: str, cutoff: float) -> bytes:
-    picture = decode_picture(document.image(texture), f"A texture of {document.path}")
+    data = document.image(texture)
+    picture = (decode_ktx2 if data.startswith(SIGNATURE) else decode_picture)(data, f"A texture of {document.path}")
     if mode == "MASK" and picture.mode == "RGBA":
         picture.putalpha(picture.getchannel("A").point(lambda alpha: 255 * (alpha >= 255 * cutoff)))
     return encoded(picture.convert("RGB") if mode == "OPAQUE" else picture)
