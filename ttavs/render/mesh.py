@@ -14,7 +14,7 @@ from ttavs.datatypes.arrays import Indices
 from ttavs.head.model import Floats, Head, Part, eye_rotation, head_rotation, triangles_at_vertices, vertex_normals
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.render.creases import crease_depths, maps_shown
-from ttavs.render.rig import LID_POINTS
+from ttavs.render.rig import LID_POINTS, features_of
 
 _ROW = np.dtype("V12")  # three floats as one item, which numpy moves several times as quickly
 
@@ -121,7 +121,7 @@ def _grouped_by_material(parts: Mapping[str, Part]) -> list[list[Part]]:
     groups: dict[object, list[Part]] = {}
     for part in parts.values():
         material = part.shader, tuple(part.images.items()), part.is_two_sided, part.shader == "eye" and part.eye
-        groups.setdefault(part if part.is_translucent else material, []).append(part)
+        groups.setdefault(part if part.is_translucent else (material, features_of(part)), []).append(part)
     return list(groups.values())
 
 

@@ -2,6 +2,8 @@
 
 from importlib.resources import files
 
+from ttavs.head.model import Part
+
 LID_POINTS = {"l": ("3.11", "3.1", "3.7"), "r": ("3.8", "3.2", "3.12")}
 _FRAGMENT_SHADERS = {"mouth": "plain", "cloth": "plain", "lashes": "textured", "plain_skin": "plain"}
 _VERTEX_SHADERS = {"smooth_skin": "skin"}
@@ -11,7 +13,19 @@ def shader_source(name: str) -> str:
     return files("ttavs.render").joinpath("shaders", f"{name}.glsl").read_text(encoding="utf-8")
 
 
-def shader_pair(shader: str) -> tuple[str, str]:
+def features_of(part: Part) -> tuple[str, ...]:
+    """Which of the painted shader's optional pieces a part has the images and attributes for."""
+    if part.shader != "painted":
+        return ()
+    if {"shade", "sphere"} <= part.images.keys():
+        return ("TOON",)
+    if "gloss" not in part.attributes:
+        return ()
+    return ("GLOSS", "BUMPS") if "bumps" in part.images and "tangent" in part.attributes else ("GLOSS",)
+
+
+def shader_pair(shader: str, features: tuple[str, ...] = ()) -> tuple[str, str]:
     """The vertex and the fragment shader of a kind of part."""
+    defines = "".join(f"#define {feature}\n" for feature in features)
     vertex = shader_source("common.vert") + shader_source(f"{_VERTEX_SHADERS.get(shader, shader)}.vert")
-    return vertex, shader_source(f"{_FRAGMENT_SHADERS.get(shader, shader)}.frag")
+    return defines + vertex, defines + shader_source(f"{_FRAGMENT_SHADERS.get(shader, shader)}.frag")

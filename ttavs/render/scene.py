@@ -13,7 +13,7 @@ from ttavs.render.camera import Camera
 from ttavs.render.culling import Call, Drawing
 from ttavs.render.mesh import Mesh, Posed
 from ttavs.render.programs import Attribute, Made, Program, switch
-from ttavs.render.rig import shader_pair
+from ttavs.render.rig import features_of, shader_pair
 from ttavs.render.skin import colours_at
 from ttavs.render.textures import Textures
 
@@ -28,7 +28,7 @@ class Scene:
     def __init__(self, mesh: Mesh, textures: Textures) -> None:
         self._mesh, self._triangles = mesh, Made(gloo.IndexBuffer())
         self._state = True, False  # as a context begins, and as each drawing leaves it
-        self._programs: dict[str, Program] = {}
+        self._programs: dict[tuple[str, tuple[str, ...]], Program] = {}
         self._lids: Mapping[str, tuple[float, ...]] = {}
         self._uniforms: dict[str, Any] = {"pivot": mesh.head.pivot}
         self._uniforms["mouth_width"] = 1024 * mesh.head.fapu["MW"] if mesh.head.points else 0
@@ -52,17 +52,18 @@ class Scene:
         gl.glBlendFuncSeparate(gl.GL_SRC_ALPHA, gl.GL_ONE_MINUS_SRC_ALPHA, gl.GL_ONE, gl.GL_ONE_MINUS_SRC_ALPHA)
 
     def draw(self, drawing: Drawing, textures: Uploaded) -> None:
-        for shader in {call.shader for call in drawing.calls} - self._programs.keys():
-            self._programs[shader] = Program(*shader_pair(shader))
+        programs = [(call.shader, features_of(call.like)) for call in drawing.calls]
+        for program in {*programs} - self._programs.keys():
+            self._programs[program] = Program(*shader_pair(*program))
         gl.glBindBuffer(gl.GL_ELEMENT_ARRAY_BUFFER, self._triangles.handle)
         gl.glBufferData(gl.GL_ELEMENT_ARRAY_BUFFER, drawing.triangles, gl.GL_DYNAMIC_DRAW)
         gl.glEnable(gl.GL_DEPTH_TEST)
         offset = 0
-        for part, shader, count in drawing.calls:
+        for (part, _, count), program in zip(drawing.calls, programs, strict=True):
             self._set_state(part.is_two_sided, part.is_translucent)
             self._uniforms |= {name: textures[part, name] for name in part.images}
             self._uniforms |= {"lid": self._lids.get(str(part.eye)), "is_translucent": part.is_translucent}
-            self._programs[shader].use(self._uniforms)
+            self._programs[program].use(self._uniforms)
             gl.glDrawElements(gl.GL_TRIANGLES, 3 * count, gl.GL_UNSIGNED_INT, offset)
             offset += 3 * count * drawing.triangles.itemsize
         self._set_state(is_two_sided=True, is_translucent=False)

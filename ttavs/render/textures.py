@@ -58,6 +58,9 @@ def shrunk_textures(mesh: Mesh, whole: Textures, places: Floats) -> Textures:
         wanted = _pixels_across(mesh.attributes["uv"][triangles], places[:2].T[triangles])
         for name in batch.like.images:
             texels = whole[batch.like, name].texels
+            if name == "sphere":  # it does not lie on the surface
+                shrunk[batch.like, name] = Texture(texels)
+                continue
             width, height = np.clip(wanted, 1, texels.shape[1::-1]).round().astype(int).tolist()
             bands = Image.fromarray(texels).split()  # one by one, as the fourth is not always opacity
             smaller = [band.resize((width, height), Image.Resampling.HAMMING) for band in bands]

@@ -10,6 +10,7 @@ import numpy as np
 from ttavs.datatypes.arrays import Array
 from ttavs.head.model import Framing, Head, Part, head_and_shoulders
 from ttavs.rigging.face.mouth import Points
+from ttavs.rigging.geometry.finishing import finished
 from ttavs.rigging.geometry.meshes import METRE, places_of, ramp
 
 EYE_SPAN, PUPIL_Z = 54.0, 13.0
@@ -42,7 +43,7 @@ def assembled(
         min(max(1.06 * max(float(part.positions[:, 1].max()) for part in parts) - y - framing.half_height, 0), 0.1) / 2
     )
     return Head(
-        {part.name: part for part in sorted(parts, key=lambda part: part.is_translucent)},
+        {part.name: part for part in finished(parts)},
         points,
         (pivot / METRE).astype(np.float32),
         {side: (centre / METRE).astype(np.float32) for side, centre in centres.items()},

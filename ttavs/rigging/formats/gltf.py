@@ -1,27 +1,29 @@
 """Reads glTF, GLB and VRM models, as they stand in their scene."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ttavs.datatypes.arrays import Array, Indices
-from ttavs.errors import InputError
+from ttavs.errors import InputError, LimitError
 from ttavs.head.document import Document, read_bytes
 from ttavs.head.model import Part
-from ttavs.rigging.formats.binds import binds_of
+from ttavs.rigging.formats.binds import Binds, binds_of
 from ttavs.rigging.formats.compression import CompressedDocument
-from ttavs.rigging.formats.ktx2 import SIGNATURE, decode_ktx2
+from ttavs.rigging.formats.licence import credit_of, licence_of
+from ttavs.rigging.formats.materials import Materials
 from ttavs.rigging.formats.skeleton import Skeleton
-from ttavs.rigging.geometry.meshes import encoded, unit, with_triangles
+from ttavs.rigging.geometry.meshes import unit
 from ttavs.rigging.geometry.models import Model
-from ttavs.rigging.geometry.textures import CLAY, decode_picture, painted
+from ttavs.rigging.geometry.textures import painted
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
-_TOON_SHADING = 0.4
+_MOST_PRIMITIVES, _MOST_TARGETS = 3000, 2000
+# About what a part takes while it is made: for a vertex, for a vertex's share of one shape, and for a triangle's corner.
+_VERTEX_BYTES, _MORPH_BYTES, _CORNER_BYTES = 300, 12, 24
+_LEAST_VERTICES = 100  # an array costs about this much, however short
 
 
 def read_gltf(path: Path, warnings: list[str]) -> Model:
@@ -29,48 +31,84 @@ def read_gltf(path: Path, warnings: list[str]) -> Model:
     gltf = document.json
     if not str(gltf["asset"]["version"]).startswith("2"):
         raise InputError(f"{path} is glTF {gltf['asset']['version']}, and only glTF 2 can be read.")
-    skeleton, extensions = Skeleton(gltf), gltf.get("extensions", {})
-    front, picture = -1 if "VRM" in extensions else 1, cache(partial(_picture, document))
-    parts: list[Part] = []
-    document.unpack_draco([each for mesh in gltf.get("meshes", ()) for each in mesh["primitives"]])
-    for at in sorted(at for at in skeleton.matrices if "mesh" in gltf["nodes"][at]):
-        for primitive in gltf["meshes"][gltf["nodes"][at]["mesh"]]["primitives"]:
+    skeleton, front = Skeleton(gltf), -1 if "VRM" in gltf.get("extensions", {}) else 1
+    shown = _surfaces(document, skeleton, warnings)
+    primitives = [primitive for _, primitive in shown]
+    document.unpack_draco(primitives)
+    binds = []
+    for at, primitive in shown:
+        binds.append(binds_of(gltf, at, primitive))
+        document.reserve(_bytes_of(gltf, primitive, binds[-1]))
+    materials, parts = Materials(document, primitives, warnings), list[Part]()
+    for (at, primitive), own in sorted(zip(shown, binds, strict=True), key=lambda each: materials.order(each[0][1])):
+        if part := _part(document, skeleton, at, primitive, own, front):
+            parts += materials.dressed(part, primitive)
+    neck, licence = skeleton.place("head") if "head" in skeleton.bones else None, licence_of(gltf)
+    return Model(parts, neck, "z" if front > 0 else "-z", credit_of(gltf, licence), licence)
+
+
+def _surfaces(document: Document, skeleton: Skeleton, warnings: list[str]) -> list[tuple[int, dict[str, Any]]]:
+    """The scene's primitives of triangles, each after its node."""
+    nodes, meshes = document.json.get("nodes", ()), document.json.get("meshes", ())
+    held = {at: meshes[nodes[at]["mesh"]]["primitives"] for at in sorted(skeleton.matrices) if "mesh" in nodes[at]}
+    if max(sum(map(len, held.values())), sum(len(mesh["primitives"]) for mesh in meshes)) > _MOST_PRIMITIVES:
+        raise LimitError(f"{document.path} has more than the limit of {_MOST_PRIMITIVES:,} meshes. Join them.")
+    found = []
+    for at, primitives in held.items():
+        for primitive in primitives:
+            if len(primitive.get("targets", ())) > _MOST_TARGETS:
+                raise LimitError(f"A mesh of {document.path} has more than the limit of {_MOST_TARGETS:,} shapes.")
             if "POSITION" not in primitive["attributes"] or primitive.get("mode", _TRIANGLES) < _TRIANGLES:
                 warnings.append("Points and lines are left out.")
-            elif len((part := _part(document, skeleton, at, primitive, front)).triangles):
-                parts += _dressed(document, with_triangles(part, part.triangles), primitive, picture)
-    meta = extensions.get("VRMC_vrm", extensions.get("VRM", {})).get("meta", {})
-    credit = gltf["asset"].get("copyright") or ", ".join(meta.get("authors", [meta.get("author", "")]))
-    return Model(
-        parts, skeleton.place("head") if "head" in skeleton.bones else None, "z" if front > 0 else "-z", str(credit)
-    )
+            else:
+                found.append((at, primitive))
+    return found
 
 
-def _part(document: Document, skeleton: Skeleton, at: int, primitive: dict[str, Any], front: int) -> Part:
-    gltf, given = document.json, primitive["attributes"]
-    node, positions, targets = (
-        gltf["nodes"][at],
-        document.array(given["POSITION"]).astype(float),
-        primitive.get("targets", []),
-    )
+def _bytes_of(gltf: dict[str, Any], primitive: dict[str, Any], binds: Binds) -> int:
+    """Primitives often share one list of vertices, of which each uses few."""
+    vertices = gltf["accessors"][primitive["attributes"]["POSITION"]]["count"]
+    corners = gltf["accessors"][primitive["indices"]]["count"] if "indices" in primitive else vertices
+    # A surface has about six corners at each vertex, and `_part` counts any vertices beyond that.
+    used = min(vertices, corners // 6)
+    return int(corners * _CORNER_BYTES + (used + _LEAST_VERTICES) * _vertex_bytes(primitive, binds))
 
-    def shape(binds: list[tuple[int, float]]) -> Array:
-        moving = [(targets[index], weight) for index, weight in binds if weight and 0 <= index < len(targets)]
-        return sum(
-            (weight * document.array(each["POSITION"]) for each, weight in moving if "POSITION" in each), 0 * positions
-        )
 
-    positions += shape([*enumerate(node.get("weights") or gltf["meshes"][node["mesh"]].get("weights") or ())])
+def _vertex_bytes(primitive: dict[str, Any], binds: Binds) -> int:
+    return _VERTEX_BYTES + _MORPH_BYTES * (sum(map(len, binds.values())) + len(primitive["attributes"]))
+
+
+def _part(
+    document: Document, skeleton: Skeleton, at: int, primitive: dict[str, Any], binds: Binds, front: int
+) -> Part | None:
+    gltf, given, targets = document.json, primitive["attributes"], primitive.get("targets", [])
+    node, vertices = gltf["nodes"][at], len(document.array(given["POSITION"]))
+    used, corners = np.unique(_triangles(document, primitive, vertices), return_inverse=True)
+    if not len(used):
+        return None
+    document.reserve(max(len(used) - corners.size // 6, 0) * _vertex_bytes(primitive, binds))
+
+    def values(accessor: int) -> Array:
+        return np.asarray(document.array(accessor)[used])
+
+    def shape(weighted: list[tuple[int, float]]) -> Array:
+        moving = [(targets[index], weight) for index, weight in weighted if weight and 0 <= index < len(targets)]
+        moves = (float(weight) * values(each["POSITION"]) for each, weight in moving if "POSITION" in each)
+        return sum(moves, np.zeros((len(used), 3)))
+
+    at_rest = node.get("weights") or gltf["meshes"][node["mesh"]].get("weights") or ()
+    positions = values(given["POSITION"]) + shape([*enumerate(at_rest)])
     nodes, matrices = [at], skeleton.matrices[at][None]
-    joints, weights = np.zeros((len(positions), 1), int), np.ones((len(positions), 1))
+    joints, weights = np.zeros((len(used), 1), int), np.ones((len(used), 1))
     if "skin" in node and "JOINTS_0" in given:
         skin = gltf["skins"][node["skin"]]
         nodes, matrices = skin["joints"], np.array([skeleton.matrices[joint] for joint in skin["joints"]])
         if "inverseBindMatrices" in skin:
             matrices = matrices @ document.array(skin["inverseBindMatrices"])[: len(nodes)].reshape(-1, 4, 4).mT
-        joints, weights = document.array(given["JOINTS_0"]), document.array(given["WEIGHTS_0"]) + 1e-9
-        weights /= weights.sum(axis=1, keepdims=True)
-    own = np.einsum("vj,vjab->vab", weights, matrices[joints])
+        sets = [number for number in range(4) if f"JOINTS_{number}" in given]
+        joints, weights = (np.hstack([values(given[f"{name}_{n}"]) for n in sets]) for name in ("JOINTS", "WEIGHTS"))
+        weights = (weights + 1e-9) / (weights + 1e-9).sum(axis=1, keepdims=True)
+    own = np.asarray(sum(weights[:, n, None, None] * matrices[joints[:, n]] for n in range(joints.shape[1])))
 
     def turned(vectors: Array) -> Array:
         return np.asarray(np.einsum("vab,vb->va", own[:, :3, :3], vectors))
@@ -78,28 +116,32 @@ def _part(document: Document, skeleton: Skeleton, at: int, primitive: dict[str, 
     def share(bone: str) -> Array:
         return (weights * skeleton.is_under(bone, nodes)[joints]).sum(axis=1)
 
-    morphs = {name: turned(shape(binds)) for name, binds in binds_of(gltf, at, primitive).items()}
+    morphs: dict[str, Array] = {
+        name: turned(moves).astype(np.float32) for name, weighted in binds.items() if (moves := shape(weighted)).any()
+    }
     positions = turned(positions) + own[:, :3, 3]
     for side in ("Left", "Right"):
         if (eye := share(f"{side.lower()}Eye")[:, None]).max() > 0.01:
             looks = skeleton.looks(side, positions, front)
             morphs |= {
-                name: eye * look for name, look in looks.items() if not np.any(morphs.get(name, 0) * eye.round())
+                name: (eye * look).astype(np.float32)
+                for name, look in looks.items()
+                if not np.any(morphs.get(name, 0) * eye.round())
             }
-    triangles = _triangles(document, primitive, len(positions))
+    triangles = corners.reshape(-1, 3)
     part = painted(
         str(node.get("name", "mesh")),
         positions,
         triangles[:, ::-1] if np.linalg.det(own[0]) < 0 else triangles,
         b"",
-        normals=unit(turned(document.array(given["NORMAL"]))) if "NORMAL" in given else None,
+        normals=unit(turned(values(given["NORMAL"]))) if "NORMAL" in given else None,
     )
-    sets = {name: document.array(given[name]) for name in given if name.startswith(("TEXCOORD", "COLOR_0"))}
+    paints = {name: values(given[name]) for name in given if name.startswith(("TEXCOORD", "COLOR_0"))}
     return replace(
         part,
-        turn=np.maximum(share("head"), (share("head") + share("neck")) / 2).round(4),
+        turn=np.maximum(share("head"), (share("head") + share("neck")) / 2).round(4).astype(np.float32),
         morphs=morphs,
-        attributes={**part.attributes, **sets},
+        attributes={**part.attributes, **paints},
     )
 
 
@@ -113,47 +155,3 @@ def _triangles(document: Document, primitive: dict[str, Any], vertices: int) -> 
     if mode == _STRIP:
         return corners[np.column_stack([steps, steps + 1 + steps % 2, steps + 2 - steps % 2])]
     return corners[np.column_stack([0 * steps, steps + 1, steps + 2])] if mode == _FAN else corners.reshape(-1, 3)
-
-
-def _picture(document: Document, texture: int, mode: str, cutoff: float) -> bytes:
-    data = document.image(texture)
-    picture = (decode_ktx2 if data.startswith(SIGNATURE) else decode_picture)(data, f"A texture of {document.path}")
-    if mode == "MASK" and picture.mode == "RGBA":
-        picture.putalpha(picture.getchannel("A").point(lambda alpha: 255 * (alpha >= 255 * cutoff)))
-    return encoded(picture.convert("RGB") if mode == "OPAQUE" else picture)
-
-
-def _dressed(document: Document, part: Part, primitive: dict[str, Any], picture: Any) -> Iterator[Part]:
-    """With its material. What is see-through comes twice: where it is solid, which needs no sorting, and the rest."""
-    material = document.json["materials"][primitive["material"]] if "material" in primitive else {}
-    extensions, mode = material.get("extensions", {}), material.get("alphaMode", "OPAQUE")
-    surface = material.get("pbrMetallicRoughness", {}) | extensions.get("KHR_materials_pbrSpecularGlossiness", {})
-    *colour, opacity = surface.get("baseColorFactor") or surface.get("diffuseFactor") or (1, 1, 1, 1)
-    if mode != "OPAQUE" and opacity < 0.5:  # glass and the like, which would hide the eyes
-        return
-    texture, uv, image = surface.get("baseColorTexture") or surface.get("diffuseTexture"), part.attributes["uv"], None
-    if texture:
-        change = texture.get("extensions", {}).get("KHR_texture_transform", {})
-        scaled = part.attributes.get(f"TEXCOORD_{texture.get('texCoord', 0)}", uv) * change.get("scale", 1)
-        turned = (scaled @ [1, 1j]) * np.exp(-1j * change.get("rotation", 0))
-        uv = np.column_stack([turned.real, turned.imag]) + change.get("offset", 0)
-        image = picture(texture["index"], mode, material.get("alphaCutoff", 0.5))
-    is_toon = bool({"KHR_materials_unlit", "VRMC_materials_mtoon"} & extensions.keys())
-    tints = np.ones(3) if is_toon and texture else part.attributes.get("COLOR_0", np.ones(3))[..., :3]
-    looks = painted(
-        part.name,
-        part.positions.astype(float),
-        part.triangles,
-        image,
-        uv=uv,
-        color=tints * colour if material or "COLOR_0" in part.attributes else CLAY,
-        shading=_TOON_SHADING if is_toon else 1.0,
-        normals=part.normals.astype(float),
-    )
-    yield (
-        solid := replace(
-            looks, turn=part.turn, morphs=part.morphs, is_two_sided=material.get("doubleSided", not material)
-        )
-    )
-    if mode == "BLEND" and image and image.startswith(b"\x89PNG"):
-        yield replace(solid, is_translucent=True)

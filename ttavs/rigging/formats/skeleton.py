@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ttavs.datatypes.arrays import Array
+from ttavs.errors import LimitError
 from ttavs.head.arkit import FULL_LOOK_AU
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 
@@ -20,6 +21,7 @@ _BONE_NAMES = {
 }
 _PREFIXES = re.compile(r".*[:|]|^(mixamorig\d*|j_(bip|adj)_(c_)?|cc_base_|def-|bip\d+)")
 _ARM_DROP_DEGREES = 72
+_MOST_NODES, _DEEPEST = 20_000, 200
 
 
 class Skeleton:
@@ -34,6 +36,8 @@ class Skeleton:
             at, parent, above = waiting.pop()
             if at in self.matrices:
                 raise ValueError("a node has two parents")
+            if len(self.matrices) >= _MOST_NODES or len(above) >= _DEEPEST:
+                raise LimitError(f"The model is over the limit of {_MOST_NODES:,} nodes, nested {_DEEPEST} deep.")
             self.matrices[at], self._ancestors[at] = parent @ _local(nodes[at]), {at, *above}
             waiting += [(child, self.matrices[at], self._ancestors[at]) for child in nodes[at].get("children", ())]
         joints = {joint for skin in gltf.get("skins", ()) for joint in skin["joints"]}

@@ -118,8 +118,12 @@ def moved(part: Part, matrix: Array, offset: ArrayLike = 0.0) -> Part:
     """Each position becomes `matrix @ position + offset`, in metres."""
     normals = unit(part.normals @ np.linalg.inv(matrix))
     normals[~normals.any(axis=1)] = (0, 0, 1)
+    attributes = dict(part.attributes)
+    if "outline_width" in attributes:
+        attributes["outline_width"] = attributes["outline_width"] * np.float32(np.cbrt(np.linalg.det(matrix)))
     return replace(
         part,
+        attributes=attributes,
         positions=(part.positions @ matrix.T + np.asarray(offset)).astype(np.float32),
         normals=normals.astype(np.float32),
         morphs={name: (morph @ matrix.T).astype(np.float32) for name, morph in part.morphs.items()},

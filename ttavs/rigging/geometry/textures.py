@@ -15,7 +15,9 @@ from ttavs.head.document import read_bytes
 from ttavs.head.model import Part
 from ttavs.rigging.geometry.meshes import encoded, smooth_normals
 
-_LARGEST_PHOTO, _LARGEST_TEXTURE = 3000, 2048  # pixels a side that are kept
+_LARGEST_PHOTO, LARGEST_TEXTURE = 3000, 2048  # pixels a side that are kept
+GAMMA = 2.2  # stands in for the sRGB curve, as in the painted shader
+_FORMATS = "JPEG", "PNG", "HEIF", "AVIF", "WEBP", "TIFF", "BMP", "GIF", "TGA"
 CLAY = np.array([0.78, 0.56, 0.44])  # for a mesh with no colour; linear
 _UNPAINTED = Image.new("RGB", (2, 2), "white")
 
@@ -25,16 +27,11 @@ def read_picture(path: Path) -> Image.Image:
     return ImageOps.exif_transpose(decode_picture(read_bytes(path), str(path), _LARGEST_PHOTO))
 
 
-def decode_picture(data: bytes, name: str, largest: int = _LARGEST_TEXTURE) -> Image.Image:
+def decode_picture(data: bytes, name: str, largest: int = LARGEST_TEXTURE) -> Image.Image:
     """As sRGB, with alpha only if some of it is clear."""
-    from pi_heif import register_heif_opener
-
-    register_heif_opener()
     try:
         with warnings.catch_warnings(action="ignore"):
-            picture: Image.Image = Image.open(
-                BytesIO(data), formats=("JPEG", "PNG", "HEIF", "AVIF", "WEBP", "TIFF", "BMP", "GIF", "TGA")
-            )
+            picture = _opened(data)
             picture.draft(None, (largest // 2, largest // 2))
             picture.load()
     except Image.DecompressionBombError:
@@ -54,6 +51,31 @@ def decode_picture(data: bytes, name: str, largest: int = _LARGEST_TEXTURE) -> I
     picture = picture.convert("RGB") if np.asarray(picture)[..., 3:].min(initial=255) == 255 else picture
     picture.info = {"exif": info["exif"]}
     return picture
+
+
+def _opened(data: bytes) -> Image.Image:
+    from pi_heif import register_heif_opener
+
+    register_heif_opener()
+    return Image.open(BytesIO(data), formats=_FORMATS)
+
+
+def pixels_in(data: bytes) -> int:
+    """By its header. It is 0 for what `decode_picture` will refuse."""
+    with (
+        suppress(OSError, ValueError, SyntaxError, EOFError, RuntimeError, Image.DecompressionBombError),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        width, height = _opened(data).size
+        return width * height
+    return 0
+
+
+def resized(picture: Image.Image, size: tuple[int, int]) -> Image.Image:
+    """Band by band, since Pillow would blacken what is clear, and that would show as a fringe."""
+    if picture.size == size:
+        return picture
+    return Image.merge(picture.mode, [band.resize(size, Image.Resampling.HAMMING) for band in picture.split()])
 
 
 def flattened(picture: Image.Image) -> Image.Image:

@@ -19,6 +19,7 @@ from ttavs.rigging.mesh.sockets import ball_behind, socket_at
 
 _LONGEST_EDGE, _LONGEST_LID_EDGE, _LONGEST_LIP_EDGE = 8.0, 3.0, 1.6
 _LIP_MARGIN = 1.3  # of each lip is cut away, so that the cut takes in the true line between them
+_CUT_DEPTH = 45.0  # behind the lips; hair and collars lie farther back
 _PUPILS = {"l": "3.5", "r": "3.6"}
 _IRIS = (0.30, 0.19, 0.12)
 
@@ -39,7 +40,7 @@ def calibrated(parts: list[Part], points: Mapping[str, Array], neck: Array | Non
         return np.where(is_face, np.where(to_lids < 5, _LONGEST_LID_EDGE, _LONGEST_EDGE), np.inf)
 
     parts = _without_mouth([refined(part, longest) for part in parts], points)
-    parts = [cut(part, lips, points["2.2"][2] - 45, _LONGEST_LIP_EDGE)[0] for part in parts]
+    parts = [cut(part, lips, points["2.2"][2] - _CUT_DEPTH, _LONGEST_LIP_EDGE)[0] for part in parts]
     rig = calibrate(_without_offcuts(parts, points, lips), points, lips, lids)
     told, centres = ["The mouth is opened, and given teeth and a tongue."], {}
     for side, lines in rig.skin.lids.items():
@@ -111,7 +112,8 @@ def _without_mouth(parts: list[Part], points: Mapping[str, Array]) -> list[Part]
 def _without_offcuts(parts: list[Part], points: Mapping[str, Array], lips: Opening) -> list[Part]:
     """The cut goes through the inside of the lips too, and leaves pieces of them loose."""
     whole = Whole(parts)
-    was_cut = np.bincount(whole.piece, np.abs(lips.outside(whole.places)) < 0.5) > 0
+    is_on_cut = (np.abs(lips.outside(whole.places)) < 0.5) & (whole.places[:, 2] > points["2.2"][2] - _CUT_DEPTH)
+    was_cut = np.bincount(whole.piece, is_on_cut) > 0
     is_loose = was_cut & (np.bincount(whole.piece, whole.places[:, 2] - points["2.2"][2]) < 0)
     is_loose[whole.piece[whole.skin_triangles(points)[0, 0]]] = False
     return _without(parts, whole, is_loose[whole.piece])

@@ -22,13 +22,14 @@ import { SHARED } from "./shared.js";
 /**
  * @param {WebGL2RenderingContext} gl
  * @param {[string, string]} sources The vertex shader and the fragment shader.
+ * @param {string} defines Lines to put before both.
  */
-function link(gl, sources) {
+function link(gl, sources, defines) {
   const program = gl.createProgram();
   [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].forEach((kind, index) => {
     const shader = gl.createShader(kind);
     if (!shader) throw new Error("WebGL has lost its context.");
-    gl.shaderSource(shader, `precision highp float;\n${sources[index]}`);
+    gl.shaderSource(shader, `precision highp float;\n${defines}${sources[index]}`);
     gl.compileShader(shader);
     gl.attachShader(program, shader);
   });
@@ -41,6 +42,18 @@ function link(gl, sources) {
   return { handle: program, uniforms };
 }
 
+/**
+ * Which of the painted shader's optional pieces a part has, as `features_of` in rig.py.
+ * @param {Part} part
+ */
+function featuresOf({ shader, images, attributes }) {
+  const has = (/** @type {string} */ wanted) => images.some(([name]) => name === wanted);
+  if (shader !== "painted") return [];
+  if (has("shade") && has("sphere")) return ["TOON"];
+  if (!attributes.gloss) return [];
+  return has("bumps") && attributes.tangent ? ["GLOSS", "BUMPS"] : ["GLOSS"];
+}
+
 export class HeadRenderer {
   /**
    * @param {WebGL2RenderingContext} gl
@@ -51,7 +64,10 @@ export class HeadRenderer {
     const programs = {};
     this.gl = gl;
     this.head = head;
-    this.drawn = head.parts.map((part) => this.#upload(part, (programs[part.shader] ??= link(gl, SHARED.shaders[part.shader]))));
+    this.drawn = head.parts.map((part) => {
+      const defines = featuresOf(part).map((feature) => `#define ${feature}\n`).join("");
+      return this.#upload(part, (programs[defines + part.shader] ??= link(gl, SHARED.shaders[part.shader], defines)));
+    });
   }
 
   /**
