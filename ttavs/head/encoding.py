@@ -1,23 +1,32 @@
 """Writes a head as one binary glTF file, which any viewer shows. docs/heads.md describes it."""
 
+from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pygltflib as gl
 from numpy.typing import NDArray
 
 from ttavs.head.document import COMPONENTS, WIDTHS
+from ttavs.head.drive import direct
 from ttavs.head.gltf import ATTRIBUTES, VERSION, full_weight
 from ttavs.head.model import Floats, Head, Part, eye_rotation, head_rotation
+from ttavs.mpeg4 import COLUMN
 
 _PNG = b"\x89PNG"
 _JOINTS = {None: 1, "l": 2, "r": 3}  # joint 0 is the shoulders
 _ROUGHNESS = {"eye": 0.15, "hair": 0.6, "skin": 0.65, "mouth": 0.4}
+_UNLIT = "KHR_materials_unlit"
 
 
-def encode(head: Head, motion: tuple[Floats, Floats] | None = None) -> bytes:
-    """`motion` is the times and the FAPs of an animation."""
+class Motion(NamedTuple):
+    times: Floats  # (frames,) in seconds
+    faps: Floats  # (frames, 68), which turn the joints
+    weights: Mapping[str, Floats]  # by part, (frames, morphs)
+
+
+def encode(head: Head, motion: Motion | None = None) -> bytes:
     writer = _Writer()
     document = writer.document
     centres = [np.zeros(3), head.pivot, head.eye_centres["l"], head.eye_centres["r"]]
@@ -35,9 +44,14 @@ def encode(head: Head, motion: tuple[Floats, Floats] | None = None) -> bytes:
     for part in head.parts.values():
         document.nodes.append(gl.Node(name=part.name, mesh=len(document.meshes), skin=0))
         document.meshes.append(writer.mesh(part))
-    if motion:
-        document.animations = [_animation(writer, head, *motion)]
     document.scene, document.scenes = 0, [gl.Scene(nodes=[0, *range(4, len(document.nodes))])]
+    if motion:
+        document.animations = [_animation(writer, head, motion)]
+        # Blender drops a file's own extras and copyright, but keeps a scene's extras as custom properties.
+        terms = {"credit": head.credit, "licence": dict(head.licence)}
+        document.scenes[0].extras = {name: value for name, value in terms.items() if value}
+    if any(material.extensions for material in document.materials):
+        document.extensionsUsed = [_UNLIT]
     document.asset = gl.Asset(generator="ttavs", copyright=head.credit or None)
     points = {name: [part, int(vertex)] for name, (part, vertex) in head.points.items()}
     calibration = {
@@ -47,8 +61,13 @@ def encode(head: Head, motion: tuple[Floats, Floats] | None = None) -> bytes:
         "lip_lines": [line.tolist() for line in head.lip_lines],
         "framing": head.framing._asdict(),
     }
-    if head.drive:
-        calibration["drive"] = head.drive.as_json()
+    drive = head.drive
+    if motion and (added := _added_morphs(head)):
+        # Every reader of this version knows a morph as a FAP or as a drive's shape, so these are shapes that stay at 0.
+        still = direct({name: {} for name in added})
+        drive, calibration["animation_only"] = drive + still if drive else still, added
+    if drive:
+        calibration["drive"] = drive.as_json()
     if head.licence:
         calibration["licence"] = dict(head.licence)
     document.extras = {"ttavs": calibration}
@@ -57,18 +76,22 @@ def encode(head: Head, motion: tuple[Floats, Floats] | None = None) -> bytes:
     return b"".join(document.save_to_bytes())
 
 
-def _animation(writer: "_Writer", head: Head, times: Floats, faps: Floats) -> gl.Animation:
+def _added_morphs(head: Head) -> list[str]:
+    """Those that only an animation moves."""
+    morphs = {name for part in head.parts.values() for name in part.morphs}
+    return sorted(morphs - {*COLUMN, *(head.drive.shapes if head.drive else ())})
+
+
+def _animation(writer: "_Writer", head: Head, motion: Motion) -> gl.Animation:
     from scipy.spatial.transform import Rotation
 
+    times, faps, weights = motion
     turns: tuple[Any, ...] = (head_rotation, partial(eye_rotation, side="l"), partial(eye_rotation, side="r"))
     tracks = [
         (node, "rotation", Rotation.from_matrix([turn(frame) for frame in faps]).as_quat(canonical=True))
         for node, turn in enumerate(turns, 1)
     ]
-    controls = head.controls(faps)
-    for node, part in enumerate(head.parts.values(), 4):
-        if part.morphs:
-            tracks.append((node, "weights", (controls[:, part.columns] / [*map(full_weight, part.morphs)]).ravel()))
+    tracks += [(node, "weights", weights[name].ravel()) for node, name in enumerate(head.parts, 4) if name in weights]
     clock = writer.array(times.astype("<f4"), None)
     return gl.Animation(
         name="speech",
@@ -144,6 +167,7 @@ class _Writer:
         if "albedo" in textures:
             surface.baseColorTexture = gl.TextureInfo(index=textures["albedo"])
         is_cut_out = part.shader == "painted" and part.images["albedo"].startswith(_PNG)
+        is_unlit = "shading" in part.attributes and not part.attributes["shading"].any()
         self.document.materials.append(
             gl.Material(
                 name=part.name,
@@ -151,6 +175,7 @@ class _Writer:
                 doubleSided=part.is_two_sided,
                 alphaMode=gl.BLEND if part.is_translucent else gl.MASK if is_cut_out else gl.OPAQUE,
                 alphaCutoff=None,
+                extensions={_UNLIT: {}} if is_unlit else {},
                 extras={"shader": part.shader, "textures": textures},
             )
         )

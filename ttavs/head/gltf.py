@@ -32,9 +32,13 @@ def read_head(path: Path) -> Head:
         if (version := calibration["version"]) != VERSION:
             raise InputError(f"{path} is a head of version {version}, and this ttavs reads version {VERSION}.")
         drive = Drive.from_json(calibration["drive"]) if "drive" in calibration else None
+        if unused := {*calibration.get("animation_only", ())}:
+            kept = {*calibration["drive"]["shapes"]} - unused
+            drive = drive.only(kept) if drive and kept else None
+        shapes = drive.shapes if drive else ()
         pivot, left, right = (np.array(node["translation"], np.float32) for node in document.json["nodes"][1:4])
         head = Head(
-            {mesh["name"]: _part(document, mesh, drive.shapes if drive else ()) for mesh in document.json["meshes"]},
+            {mesh["name"]: _part(document, mesh, shapes, unused) for mesh in document.json["meshes"]},
             {name: (part, vertex) for name, (part, vertex) in calibration["feature_points"].items()},
             pivot,
             {"l": pivot + left, "r": pivot + right},
@@ -49,13 +53,13 @@ def read_head(path: Path) -> Head:
         return head
 
 
-def _part(document: Document, mesh: dict[str, Any], shapes: tuple[str, ...]) -> Part:
+def _part(document: Document, mesh: dict[str, Any], shapes: tuple[str, ...], unused: set[str]) -> Part:
     primitive, array = mesh["primitives"][0], document.array
     material, given = document.json["materials"][primitive["material"]], primitive["attributes"]
     if (shader := material["extras"]["shader"]) not in SHADERS:
         raise ValueError(f"unknown shader {shader!r}")
     names = mesh.get("extras", {}).get("targetNames", ())
-    if unknown := {*names} - {*COLUMN, *shapes}:
+    if unknown := {*names} - {*COLUMN, *shapes, *unused}:
         raise ValueError(f"unknown morph {min(unknown)!r}")
     positions, triangles = array(given["POSITION"]), array(primitive["indices"]).reshape(-1, 3)
     if triangles.max() >= len(positions):
@@ -68,7 +72,7 @@ def _part(document: Document, mesh: dict[str, Any], shapes: tuple[str, ...]) -> 
         triangles,
         array(given["NORMAL"]),
         array(given["WEIGHTS_0"])[:, 1].copy(),
-        {name: array(target["POSITION"]) / full_weight(name) for name, target in targets},
+        {name: array(target["POSITION"]) / full_weight(name) for name, target in targets if name not in unused},
         {name: array(given[key]) for name, key in ATTRIBUTES.items() if key in given},
         {name: document.image(texture) for name, texture in material["extras"].get("textures", {}).items()},
         material.get("alphaMode") == "BLEND",
