@@ -15,6 +15,9 @@ from ttavs.pipeline.performance import Performance
 from ttavs.render.look import Look
 
 ANGLES = tuple(part + way for part in ("head", "leftEye", "rightEye") for way in ("Yaw", "Pitch", "Roll"))
+# `NAMES` is in Azure's order. Live Link Face has Right before Left in two pairs, and some importers read by position.
+_SWAPPED = {"jawLeft": "jawRight", "jawRight": "jawLeft", "mouthLeft": "mouthRight", "mouthRight": "mouthLeft"}
+_LIVE_LINK = tuple(_SWAPPED.get(name, name) for name in (*NAMES, *ANGLES))
 
 
 def with_angles(faps: Array) -> Array:
@@ -40,17 +43,18 @@ def curves(speech: Performance) -> dict[str, list[float]]:
 @contextmanager
 def writer(path: Path, look: Look) -> Iterator[Write]:
     """The timecode counts sixtieths of a second, as the app's does, whatever the frame rate."""
+    order = [(*NAMES, *ANGLES).index(name) for name in _LIVE_LINK]
     with path.open("w", encoding="utf-8", newline="\n") as file:
         print(
             "Timecode",
             "BlendShapeCount",
-            *(name[0].upper() + name[1:] for name in (*NAMES, *ANGLES)),
+            *(name[0].upper() + name[1:] for name in _LIVE_LINK),
             sep=",",
             file=file,
         )
 
         def write(chunk: Performance) -> None:
-            for frame, row in enumerate(with_angles(chunk.faps.astype(float)), chunk.first_frame):
+            for frame, row in enumerate(with_angles(chunk.faps.astype(float))[:, order], chunk.first_frame):
                 seconds, part = divmod(round(frame / chunk.fps * 60_000), 60_000)
                 clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}:{part / 1000:06.3f}"
                 print(clock, len(row), *(f"{value:.4f}" for value in row), sep=",", file=file)

@@ -3,11 +3,12 @@
 import csv
 import json
 import sys
+from dataclasses import replace
 
 import av
 import numpy as np
 import pytest
-from openfacefx import anchors, export_captions, export_livelink, importers, importers_csv, timing
+from openfacefx import anchors, export_captions, importers, importers_csv, timing
 from PIL import Image
 from praatio import textgrid
 
@@ -16,12 +17,24 @@ from tools.fit_arkit import FITTED, shapes
 from ttavs import InputError
 from ttavs.export import arkit
 from ttavs.head import load_head
+from ttavs.mpeg4 import fap_vector
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import pose
 
 TEXT = '他说：“<mark name="m"/>爸爸买了3&lt;5斤，<expression="joy">真便宜！</expression>”<break time="1s"/>好。'
 CAPTIONS = ["他说：“爸爸买了3<5斤，", "真便宜！”", "好。"]
+# As the app writes it, with Right before Left for the jaw and the mouth.
+LIVE_LINK = """Timecode BlendShapeCount
+EyeBlinkLeft EyeLookDownLeft EyeLookInLeft EyeLookOutLeft EyeLookUpLeft EyeSquintLeft EyeWideLeft
+EyeBlinkRight EyeLookDownRight EyeLookInRight EyeLookOutRight EyeLookUpRight EyeSquintRight EyeWideRight
+JawForward JawRight JawLeft JawOpen MouthClose MouthFunnel MouthPucker MouthRight MouthLeft
+MouthSmileLeft MouthSmileRight MouthFrownLeft MouthFrownRight MouthDimpleLeft MouthDimpleRight
+MouthStretchLeft MouthStretchRight MouthRollLower MouthRollUpper MouthShrugLower MouthShrugUpper
+MouthPressLeft MouthPressRight MouthLowerDownLeft MouthLowerDownRight MouthUpperUpLeft MouthUpperUpRight
+BrowDownLeft BrowDownRight BrowInnerUp BrowOuterUpLeft BrowOuterUpRight CheekPuff CheekSquintLeft CheekSquintRight
+NoseSneerLeft NoseSneerRight TongueOut
+HeadYaw HeadPitch HeadRoll LeftEyeYaw LeftEyePitch LeftEyeRoll RightEyeYaw RightEyePitch RightEyeRoll"""
 THREE = """<script type="importmap">{"imports": {"three": "./node_modules/three/build/three.module.js"}}</script>
 <script type="module">
 import * as THREE from "three";
@@ -89,9 +102,18 @@ def test_pollys_offsets_are_bytes_and_azures_frames_follow_on(speech, written):
 def test_the_csv_has_live_link_faces_layout(speech, written, tmp_path):
     header, *rows = csv.reader(written("csv").splitlines())
     weights = np.array([row[2:54] for row in rows], float)
-    assert header == ["Timecode", "BlendShapeCount", *export_livelink.LIVELINK_COLUMNS]
+    assert header == LIVE_LINK.split()
     assert (len(rows), weights.min(), weights.max()) == (len(speech.faps), 0, 1)
     assert importers_csv.read_csv(str(tmp_path / "a.csv"))[0].duration == pytest.approx(speech.duration, abs=0.1)
+
+
+def test_the_csvs_values_follow_their_names(speech, tmp_path):
+    corners = {f"stretch_{side}_cornerlip{edge}": by for side, by in (("r", 150), ("l", -150)) for edge in ("", "_o")}
+    to_her_right = fap_vector({"shift_jaw": 130, **corners})
+    replace(speech, faps=to_her_right[None]).save(tmp_path / "a.csv")
+    (row,) = csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
+    assert float(row["JawLeft"]) == float(row["MouthLeft"]) == 0
+    assert min(float(row["JawRight"]), float(row["MouthRight"])) > 0.1
 
 
 @pytest.mark.parametrize(
