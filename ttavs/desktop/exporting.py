@@ -8,7 +8,7 @@ from threading import Thread
 
 from PySide6.QtCore import QObject, Signal
 
-from ttavs.export import FORMATS, format_named, process
+from ttavs.export import FORMATS, format_of, process
 from ttavs.render.look import Look
 from ttavs.runtime.files import check_writable, replacing
 from ttavs.synthesizer import Synthesizer
@@ -33,7 +33,7 @@ class Export(QObject):
 
     def _run(self, synth: Synthesizer, text: str, look: Look) -> None:
         try:
-            name = format_named(self.path.suffix, f"Cannot tell a format from the name {self.path.name}")
+            name = format_of(self.path)
             check_writable(self.path)
             with TemporaryDirectory(prefix="ttavs-") as folder:
                 self._write(synth, text, look, Path(folder, f"speech.{name}"))
@@ -43,7 +43,7 @@ class Export(QObject):
             self.finished.emit(None)
 
     def _write(self, synth: Synthesizer, text: str, look: Look, made: Path) -> None:
-        share = _SPEAKING_SHARE if FORMATS[made.suffix[1:]].is_drawn else 0.9
+        share = _SPEAKING_SHARE if FORMATS[format_of(made)].is_drawn else 0.9
         spoken, seconds = 0, 0.0
         for chunk in process.spooling(synth.stream(text), made.parent, [made], look):
             if self.is_cancelled:

@@ -22,6 +22,7 @@ class Format(NamedTuple):
     suffix: str = ""  # for a file that we name, if it is not the format's name
 
 
+_MOTION = "motion3.json"
 FORMATS = {
     "mp4": Format("video", "video/mp4", ("mp4",), is_drawn=True),
     "webm": Format("video", "video/webm", ("webm",), is_drawn=True),
@@ -40,10 +41,11 @@ FORMATS = {
     "srt": Format("whole", "application/x-subrip", ("captions", "srt")),
     "vtt": Format("whole", "text/vtt", ("captions", "vtt")),
     "textgrid": Format("whole", "text/plain", ("captions", "textgrid"), suffix="TextGrid"),
-    "azure": Format("whole", "application/json", ("mouth_cues", "azure"), suffix="json"),
+    "azure": Format("whole", "application/json", ("azure", "events"), suffix="json"),
     "polly": Format("whole", "application/x-json-stream", ("mouth_cues", "polly"), suffix="marks"),
     "oculus": Format("whole", "application/json", ("mouth_cues", "oculus"), suffix="json"),
     "rhubarb": Format("whole", "application/json", ("mouth_cues", "rhubarb"), suffix="json"),
+    **dict.fromkeys((_MOTION, "live2d"), Format("whole", "application/json", ("live2d", "motion"), suffix=_MOTION)),
 }
 
 
@@ -57,7 +59,7 @@ def saving(
     chunks: Iterable[Performance], paths: Sequence[Path], *, look: Look, format: str | None = None
 ) -> Iterator[Performance]:
     """`save`, a chunk at a time. The files appear when it has been run to its end."""
-    formats = {path.resolve(): _format_of(path, format) for path in paths}
+    formats = {path.resolve(): _checked_format(path, format) for path in paths}
     with ExitStack() as files:
         drafts = {path: files.enter_context(replacing(path)) for path in formats}
         with ExitStack() as writers:
@@ -79,7 +81,13 @@ def format_named(written: str, complaint: str = "") -> str:
     return name
 
 
-def _format_of(path: Path, format: str | None) -> Format:
-    name = format_named(format or path.suffix, "" if format else f"Cannot tell a format from the name {path.name}")
+def format_of(path: Path) -> str:
+    """The name of the format that a file's suffix asks for. Live2D's suffix has two parts."""
+    suffix = _MOTION if f".{path.name.lower()}".endswith(f".{_MOTION}") else path.suffix
+    return format_named(suffix, f"Cannot tell a format from the name {path.name}")
+
+
+def _checked_format(path: Path, format: str | None) -> Format:
+    name = format_named(format) if format else format_of(path)
     check_writable(path)
     return FORMATS[name]

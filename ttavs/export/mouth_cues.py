@@ -1,4 +1,4 @@
-"""Viseme events as Azure, Polly, TalkingHead and Rhubarb Lip Sync give them."""
+"""Viseme events as Polly, TalkingHead and Rhubarb Lip Sync give them."""
 
 import json
 import tomllib
@@ -8,13 +8,8 @@ from importlib.resources import files
 from itertools import accumulate
 from typing import Any
 
-import numpy as np
-
-from ttavs.export import arkit
 from ttavs.export.captions import sentences, word_texts
 from ttavs.pipeline.performance import Performance
-
-_AZURE_FPS, _TICKS_PER_S = 60, 10_000_000
 
 
 @cache
@@ -34,20 +29,6 @@ def _shapes(speech: Performance, system: str) -> list[tuple[float, float, Any]]:
 
 def _ms(seconds: float) -> int:
     return round(1000 * seconds)
-
-
-def azure(speech: Performance, end: float) -> str:
-    """Each event carries the blendshape frames from its own time to the next one's."""
-    frames = np.round(arkit.at_rate(speech, _AZURE_FPS, end), 3)
-    # After the 52 weights come the rolls of the head and of the two eyes.
-    frames, first = frames[:, [*range(52), 54, 57, 60]], 0
-    events = []
-    for start, stop, viseme in _shapes(speech, "azure") or [(speech.offset, end, 0)]:
-        last = len(frames) if stop >= end - 1e-6 else round((stop - speech.offset) * _AZURE_FPS)
-        animation = json.dumps({"FrameIndex": first, "BlendShapes": frames[first:last].tolist()}, separators=(",", ":"))
-        events.append({"audio_offset": round(start * _TICKS_PER_S), "viseme_id": viseme, "animation": animation})
-        first = last
-    return json.dumps(events, indent=0) + "\n"
 
 
 def polly(speech: Performance, end: float) -> str:

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from ttavs.datatypes.events import Said
 from ttavs.errors import InputError
-from ttavs.export import arkit
+from ttavs.export import arkit, live2d
 from ttavs.export.wav import pcm
 from ttavs.pipeline.performance import text_heard
 from ttavs.pipeline.utterance import suggesting_chat
@@ -211,6 +211,8 @@ class Conversation:
             extras: dict[str, Any] = {"audio": b64encode(pcm(chunk)).decode()} if self._options.audio else {}
             if self._options.arkit:
                 extras["arkit"] = arkit.curves(chunk)
+            if self._options.live2d:
+                extras["live2d"] = live2d.curves(chunk)
             yield chunk, as_json({"type": "chunk", "utterance": turn.number, **chunk.timeline(), **extras})
 
     async def _fail(self, turn: Turn, error: Exception) -> None:

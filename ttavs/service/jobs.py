@@ -12,7 +12,7 @@ from urllib.parse import quote
 from starlette.responses import FileResponse, Response
 from starlette.types import Receive, Scope, Send
 
-from ttavs.export import FORMATS, process, saving
+from ttavs.export import FORMATS, format_of, process, saving
 from ttavs.render.look import Look
 from ttavs.service.refusals import as_json, refusal_for
 from ttavs.service.state import ServiceState
@@ -51,7 +51,7 @@ class Job(Response):
 
 async def write_files(state: ServiceState, chunks: Iterator[Speech], paths: Sequence[Path], look: Look) -> list[str]:
     """Writes each path in the format of its suffix, and returns the warnings."""
-    is_drawn = any(FORMATS[path.suffix[1:]].is_drawn for path in paths)
+    is_drawn = any(FORMATS[format_of(path)].is_drawn for path in paths)
     folder = paths[0].parent
     steps = process.spooling(chunks, folder, paths, look) if is_drawn else saving(chunks, paths, look=look)
     warnings = {each: None async for chunk in state.scheduler.each(steps) for each in chunk.warnings}
@@ -64,7 +64,7 @@ async def write_files(state: ServiceState, chunks: Iterator[Speech], paths: Sequ
 def file_response(path: Path, warnings: list[str]) -> Response:
     while len(header := quote(as_json(warnings))) > _LONGEST_HEADER:
         warnings = warnings[: len(warnings) // 2]
-    kind, headers = FORMATS[path.suffix[1:]], {"X-Warnings": header} if warnings else {}
+    kind, headers = FORMATS[format_of(path)], {"X-Warnings": header} if warnings else {}
     return FileResponse(
         path, headers=headers, media_type=kind.media_type, filename=f"speech.{kind.suffix or path.suffix[1:]}"
     )

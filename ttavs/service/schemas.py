@@ -39,6 +39,7 @@ class Options(_Closed, _SpeechFields):
 class StreamOptions(Options, _StreamingFields):
     audio: bool = Field(default=True, description="False gives the parameters without the sound.")
     arkit: bool = Field(default=False, description="Adds ARKit's weights to each chunk.")
+    live2d: bool = Field(default=False, description="Adds Live2D's standard parameters to each chunk.")
 
 
 class RtcOptions(StreamOptions, _LiveFields):
