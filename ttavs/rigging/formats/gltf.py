@@ -21,7 +21,7 @@ from ttavs.rigging.geometry.textures import painted
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _MOST_PRIMITIVES, _MOST_TARGETS = 3000, 2000
-# About what a part takes while it is made: for a vertex, for a vertex's share of one shape, and for a triangle's corner.
+# About what a part takes while it is made: for a vertex, for its share of one shape, and for a triangle's corner.
 _VERTEX_BYTES, _MORPH_BYTES, _CORNER_BYTES = 300, 12, 24
 _LEAST_VERTICES = 100  # an array costs about this much, however short
 

@@ -13,7 +13,7 @@ _VRM0_LICENCES = {
     **{f"CC_BY{terms}": f"CC BY{terms.replace('_', '-')}" for terms in ("", "_NC", "_SA", "_NC_SA", "_ND", "_NC_ND")},
 }
 # What each term is about, its key, words for its values, and what holds where the key is left out.
-_VRM1 = (
+_VRM1: tuple[tuple[str, str, dict[Any, str], Any], ...] = (
     ("Title", "name", {}, None),
     ("Author", "authors", {}, None),
     ("Copyright", "copyrightInformation", {}, None),
@@ -54,7 +54,7 @@ _VRM1 = (
     ("Other licence", "otherLicenseUrl", {}, None),
     ("Others' licences", "thirdPartyLicenses", {}, None),
 )
-_VRM0 = (  # the spelling of its keys is the standard's
+_VRM0: tuple[tuple[str, str, dict[Any, str]], ...] = (  # the spelling of its keys is the standard's
     ("Title", "title", {}),
     ("Author", "author", {}),
     ("Contact", "contactInformation", {}),

@@ -45,7 +45,8 @@ class Materials:
         if not material and "COLOR_0" not in part.attributes:
             tints = CLAY
         leading = _base_texture(material) or material.get("emissiveTexture") or {}
-        uv = transformed(part.attributes.get(f"TEXCOORD_{placement(leading)[0]}", part.attributes["uv"]), leading)
+        given = part.attributes.get(f"TEXCOORD_{placement(leading)[0]}", part.attributes["uv"])
+        uv = transformed(given.astype(float), leading)
         sampler = self._gltf["textures"][leading["index"]].get("sampler") if leading else None
         tiled_uv, tiling = wrapped(uv, {} if sampler is None else self._gltf["samplers"][sampler])
         recipe = Recipe(layer_of(_base_texture(material), _base_colour(material)), tiling)

@@ -106,7 +106,7 @@ class Pictures:
         self._count(picture.width * picture.height)
         if recipe.alphas:
             alpha = resized(base.convert("RGBA").getchannel("A"), picture.size).point(recipe.alphas)
-            if np.min(alpha) < 255:
+            if np.asarray(alpha).min() < 255:
                 picture.putalpha(alpha)
         self._document.reserve(len(data := encoded(_within(tiled(picture, recipe.tiling), 2 * recipe.largest))))
         return data

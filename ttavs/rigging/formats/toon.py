@@ -26,7 +26,7 @@ def sphere(toon: dict[str, Any], pictures: Pictures) -> bytes:
     towards = np.sqrt(np.maximum(1 - across**2 - down**2, 0))
     shift = toon.get("shadingShiftFactor", 0)
     if shifts := toon.get("shadingShiftTexture"):
-        shift += shifts.get("scale", 1) * np.mean(pictures.decoded(shifts["index"]).getchannel(0)) / 255
+        shift += shifts.get("scale", 1) * np.asarray(pictures.decoded(shifts["index"]))[..., 0].mean() / 255
     softness = max(1 - toon.get("shadingToonyFactor", 0.9), 0.01)
     lit = 0.5 + (np.dstack([across, -down, towards]) @ _LIGHT + shift) / (2 * softness)
     rim = np.clip(1 - towards + toon.get("parametricRimLiftFactor", 0), 1e-6, 1)
