@@ -5,7 +5,7 @@ A frame's weights are those with which the sculpted ARKit shapes come nearest to
 """
 
 import json
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.resources import files
 
@@ -14,6 +14,7 @@ import numpy as np
 from ttavs.animation.eyes import UPPER_LID_PER_AU
 from ttavs.datatypes.arrays import Array
 from ttavs.head.drive import Cap, Drive, direct
+from ttavs.mpeg4 import fap_vector
 
 
 def _sided(*names: str) -> list[str]:
@@ -34,19 +35,61 @@ _SHUT_IRISD, _LEAST_BLINK_IRISD, _WIDE_IRISD, _SQUINT_IRISD = 1000, 510, 310, 45
 # These shapes may go only as far as the FAPs that mean them do. Else the fit would set them against each other.
 _CAUSES = {
     "jawForward": {"thrust_jaw": 1 / 240},
-    "jawLeft": {"shift_jaw": -1 / 130},
-    "jawRight": {"shift_jaw": 1 / 130},
-    "cheekPuff": {"puff_l_cheek": 1 / 300, "puff_r_cheek": 1 / 300},
-    **{
-        shape + name: {fap.format(side, other): size for fap, size in causes.items()}
-        for name, side, other in (("Left", "l", "r"), ("Right", "r", "l"))
-        for shape, causes in {
-            "mouth": {"stretch_{0}_cornerlip": 1 / 150, "stretch_{1}_cornerlip": -1 / 150},
-            "mouthFrown": {"raise_{0}_cornerlip": -1 / 200, "open_jaw": -0.45 / 200},
-            "noseSneer": {"raise_nose": 1 / 50},
-        }.items()
-    },
+    "cheekPuff": {"puff_l_cheek": 1 / 300, "puff_r_cheek": 1 / 300, "lift_l_cheek": -1 / 300, "lift_r_cheek": -1 / 300},
+    "cheekSquint{Side}": {"lift_{side}_cheek": 1 / 120},
+    "mouthDimple{Side}": {"stretch_{side}_cornerlip": 1 / 800},
+    "noseSneer{Side}": {"raise_nose": 1 / 50},
+    "browOuterUp{Side}": {"raise_{side}_o_eyebrow": 1 / 120},
 }
+_TUCK = {"push_t_lip": 1 / 600, "push_b_lip": -1 / 600}  # rigs show f by rolling the lower lip, which the fit misses
+_WIDTH = {"stretch_l_cornerlip": 1 / 200, "stretch_r_cornerlip": 1 / 200}
+_LOWER_LIP = {"raise_b_midlip_o": 1 / 80, "open_jaw": 1 / 80}  # its height above where the jaw carries it
+# How far a corner of the mouth is above where speech alone would have it.
+CORNER = {"raise_{side}_cornerlip": 1, "open_jaw": 0.23, "raise_b_midlip": -0.15, "push_t_lip": 0.32}
+# Shapes that pull against each other, and a measure of the face. The first may act only as far as that is above zero,
+# and the second as far as it is below. Each was sculpted alone, so together they give a face that nobody made.
+OPPOSED = (
+    ("jawRight", "jawLeft", {"shift_jaw": 1 / 130}),
+    ("mouthLeft", "mouthRight", {"stretch_l_cornerlip": 1 / 150, "stretch_r_cornerlip": -1 / 150}),
+    ("mouthSmile{Side}", "mouthFrown{Side}", {fap: factor / 200 for fap, factor in CORNER.items()}),
+    (
+        "mouthSmile{Side}",
+        "mouthStretch{Side}",
+        {fap: factor / 60 for fap, factor in (CORNER | {"stretch_{side}_cornerlip": -0.25}).items()},
+    ),
+    ("mouthSmile{Side}", "mouthPucker", _WIDTH),
+    ("mouthStretch{Side}", "mouthPucker", _WIDTH),
+    ("mouthFunnel", "mouthRollLower", {"push_b_lip": 1 / 120}),
+    ("mouthFunnel", "mouthRollUpper", {"push_t_lip": 1 / 120}),
+    ("mouthShrugLower", "mouthLowerDown{Side}", _LOWER_LIP),
+    ("mouthPress{Side}", "mouthLowerDown{Side}", _LOWER_LIP),
+    ("mouthRollLower", "mouthLowerDown{Side}", _LOWER_LIP),
+    ("browInnerUp", "browDown{Side}", {"raise_{side}_i_eyebrow": 1 / 140}),
+    ("browOuterUp{Side}", "browDown{Side}", {"raise_{side}_i_eyebrow": 1 / 130, "raise_{side}_o_eyebrow": 1 / 130}),
+    (
+        "eyeSquint{Side}",
+        "eyeWide{Side}",
+        {
+            "close_b_{side}_eyelid": 1 / _WIDE_IRISD,
+            "close_t_{side}_eyelid": 1 / _WIDE_IRISD,
+            "pitch_{side}_eyeball": -UPPER_LID_PER_AU / _WIDE_IRISD,
+        },
+    ),
+)
+
+
+def by_side(shape: str, factors: Mapping[str, float]) -> Iterator[tuple[str, dict[str, float]]]:
+    """For the left and then the right, with `{Side}` in the shape's name and `{side}` in the FAPs' filled in."""
+    for name, side in (("Left", "l"), ("Right", "r")):
+        yield shape.format(Side=name), {fap.format(side=side): factor for fap, factor in factors.items()}
+
+
+def _caps() -> list[Cap]:
+    limits = [*_CAUSES.items()]
+    for first, second, measure in OPPOSED:
+        limits += [(first, measure), (second, {fap: -factor for fap, factor in measure.items()})]
+    found = [Cap(*each) for shape, factors in limits for each in by_side(shape, factors)]
+    return [cap for at, cap in enumerate(found) if cap not in found[:at]]
 
 
 @cache
@@ -57,14 +100,14 @@ def drive() -> Drive:
         np.array(table["among_shapes"]),
         np.array(table["with_faps"]),
         np.zeros(len(table["names"])),
-        tuple(Cap(shape, causes) for shape, causes in _CAUSES.items()),
         undoing=(("mouthClose", "jawOpen"),),
     )
+    fitted.pull[fitted.shapes.index("mouthRollLower")] += fap_vector(_TUCK)
     tongue = direct(
         {"tongueOut": {"thrust_tongue_tip": 1 / (_TONGUE_OUT_MW - _TONGUE_AT_LIPS_MW)}},
         plus=-_TONGUE_AT_LIPS_MW / (_TONGUE_OUT_MW - _TONGUE_AT_LIPS_MW),
     )
-    return fitted + _eye("l", "Left", 1) + _eye("r", "Right", -1) + tongue
+    return (fitted + _eye("l", "Left", 1) + _eye("r", "Right", -1) + tongue).capped(_caps())
 
 
 def _eye(side: str, name: str, outward: int) -> Drive:
@@ -84,7 +127,7 @@ def _eye(side: str, name: str, outward: int) -> Drive:
     )
     # Lids that meet are a whole blink, but the lower one alone is only a squint.
     blink = Cap(f"eyeBlink{name}", {fap: factor / _LEAST_BLINK_IRISD for fap, factor in closing.items()})
-    return replace(shapes, caps=(blink,))
+    return shapes.capped([blink])
 
 
 def weights(faps: Array) -> Array:

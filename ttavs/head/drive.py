@@ -1,7 +1,7 @@
 """A map from FAPs to the weights of sculpted shapes, such as an avatar's blendshapes."""
 
-from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -32,6 +32,7 @@ class Drive:
     bias: Array  # (shapes,)
     caps: tuple[Cap, ...] = ()
     undoing: tuple[tuple[str, str], ...] = ()  # the first of each pair may not outweigh the second
+    sharing: tuple[str, ...] = ()  # these are then scaled down, if together they come to more than 1
 
     @cached_property
     def step(self) -> float:
@@ -55,7 +56,13 @@ class Drive:
             for first, second in pairs:
                 found[first] = np.minimum(found[first], found[second])
             ahead = found + MOMENTUM * (found - before)
+        shared = [self.shapes.index(name) for name in self.sharing]
+        found[shared] /= np.maximum(found[shared].sum(axis=0), 1)
         return found.T
+
+    def capped(self, caps: Iterable[Cap]) -> "Drive":
+        """With those of `caps` too that are for its shapes."""
+        return replace(self, caps=(*self.caps, *(cap for cap in caps if cap.shape in self.shapes)))
 
     def only(self, shapes: Container[str]) -> "Drive":
         """The same fit with fewer shapes, which then make up for the rest as well as they can."""
@@ -68,6 +75,7 @@ class Drive:
             self.bias[rows],
             tuple(cap for cap in self.caps if cap.shape in names),
             tuple(pair for pair in self.undoing if {*pair} <= {*names}),
+            tuple(name for name in self.sharing if name in names),
         )
 
     def __add__(self, other: "Drive") -> "Drive":
@@ -80,6 +88,7 @@ class Drive:
             np.concatenate([self.bias, other.bias]),
             self.caps + other.caps,
             self.undoing + other.undoing,
+            self.sharing + other.sharing,
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -90,6 +99,7 @@ class Drive:
             "bias": self.bias.tolist(),
             "caps": [cap._asdict() for cap in self.caps],
             "undoing": self.undoing,
+            "sharing": self.sharing,
             "step": self.step,
         }
 
@@ -102,6 +112,7 @@ class Drive:
             np.array(table["bias"], float),
             tuple(Cap(**cap) for cap in table.get("caps", ())),
             tuple((first, second) for first, second in table.get("undoing", ())),
+            tuple(table.get("sharing", ())),
         )
 
 

@@ -12,6 +12,9 @@ from ttavs.errors import InputError
 from ttavs.head.document import blaming
 from ttavs.head.model import Head
 from ttavs.rigging.avatar import driving
+from ttavs.rigging.avatar.mesh import shapes_of
+from ttavs.rigging.avatar.naming import named
+from ttavs.rigging.avatar.report import listed
 from ttavs.rigging.face.placing import EYE_SPAN, frame_of
 from ttavs.rigging.formats import points_file
 from ttavs.rigging.formats.gltf import read_gltf
@@ -31,7 +34,14 @@ class Imported(NamedTuple):
     points: dict[str, Array] | None  # in the model's coordinates, if it was calibrated by them
 
 
-def import_head(path: Path, *, points: Path | None = None, up: str | None = None, units: str | None = None) -> Imported:
+def import_head(
+    path: Path,
+    *,
+    points: Path | None = None,
+    shapes: Path | None = None,
+    up: str | None = None,
+    units: str | None = None,
+) -> Imported:
     """An avatar with a shape that opens its mouth is driven. Any other, or one with `points`, is calibrated."""
     if path.suffix.lower() not in _READERS:
         raise InputError(
@@ -45,6 +55,7 @@ def import_head(path: Path, *, points: Path | None = None, up: str | None = None
     given = points_file.read_points(points) if points else None
     with blaming(path):
         model = checked(path, _READERS[path.suffix.lower()](path, warnings))
+    model = named(model, shapes, warnings)
     found = completed(model, given) if given else None
     is_driven = driving.can_speak(model) and not found
     eyes = driving.eyes_of(model, up) if is_driven else None
@@ -66,6 +77,11 @@ def import_head(path: Path, *, points: Path | None = None, up: str | None = None
         (head, report), found = driving.driven(parts, neck), None
     else:
         head, report = calibrated(parts, {name: matrix @ place + offset for name, place in found.items()}, neck)
+        if not given and (unused := {name for name in shapes_of(parts) if not name.startswith("eyeLook")}):
+            warnings.append(
+                "No shape of the model's is known to open its mouth, so its lips are cut apart and these shapes are "
+                f"ignored: {listed(unused)}. If one does open it, give --shapes a file that says which."
+            )
 
     span = float(np.linalg.norm(eyes[0] - eyes[1]))
     units = units or likely_units(span)

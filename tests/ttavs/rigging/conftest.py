@@ -44,6 +44,19 @@ PRESETS = {
     ("angry", "angry"): {"browDownLeft": 1, "browDownRight": 1, "mouthFrownLeft": 0.5, "mouthFrownRight": 0.5},
     ("sad", "sorrow"): {"browInnerUp": 1, "mouthFrownLeft": 1, "mouthFrownRight": 1},
 }
+OCULUS = {
+    "sil": {"mouthPressLeft": 0.02},
+    "PP": {"mouthShrugLower": 0.15},
+    "FF": {"jawOpen": 0.08, "mouthRollLower": 0.8, "mouthShrugUpper": 0.3},
+    "TH": {"jawOpen": 0.15, "tongueOut": 0.3},
+    "DD": {"jawOpen": 0.12, "mouthShrugUpper": 0.2},
+    "kk": {"jawOpen": 0.16},
+    "CH": {"jawOpen": 0.08, "mouthFunnel": 0.5},
+    "SS": {"mouthLowerDownLeft": 0.5, "mouthLowerDownRight": 0.5},
+    "nn": {"jawOpen": 0.25},
+    "RR": {"jawOpen": 0.2, "mouthFunnel": 0.3},
+    **dict(zip(("aa", "I", "U", "E", "O"), PRESETS.values(), strict=False)),
+}
 
 
 class Packer:
@@ -183,6 +196,7 @@ def gather(folder):
     with WHEEL.download() as wheel:
         arkit = {f"blendShape1.{name.replace('Left', '_L').replace('Right', '_R')}": {name: 1} for name in NAMES}
         pack_avatar(wheel, folder / "arkit.glb", arkit)
+        pack_avatar(wheel, folder / "oculus.glb", arkit | {f"viseme_{name}": mix for name, mix in OCULUS.items()})
         pack_avatar(wheel, folder / "jaw.gltf", {"jawOpen": {"jawOpen": 1}})
         pack_avatar(wheel, folder / "plain.glb", {})
         for version in (0, 1):

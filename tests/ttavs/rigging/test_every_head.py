@@ -21,7 +21,17 @@ from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import portrait, pose
 from ttavs.vision import landmarks
 
-BLINKING = (*HEADS, "arkit.glb", "vrm0.vrm", "vrm1.vrm", "plain.glb", "soma.obj", "astronaut.png", "hopper.jpg")
+BLINKING = (
+    *HEADS,
+    "arkit.glb",
+    "oculus.glb",
+    "vrm0.vrm",
+    "vrm1.vrm",
+    "plain.glb",
+    "soma.obj",
+    "astronaut.png",
+    "hopper.jpg",
+)
 EVERY = (*BLINKING, "jaw.gltf")
 SPAN_PIXELS = 80  # between the eyes
 
@@ -125,7 +135,7 @@ def test_heads_and_their_animations_pass_the_khronos_validator(made, npm, synth,
 
 
 def test_the_web_demo_offers_every_head_and_draws_it_as_vispy_does(made, synth, page):
-    faps, paths = pose("sil", "joy:0.7 doubtful:0.3"), [made(name) for name in ("arkit.glb", "astronaut.png")]
+    faps, paths = pose("sil", "joy:0.7 doubtful:0.3"), [made(name) for name in ("oculus.glb", "astronaut.png")]
     with serving(*(f"--head={path}" for path in paths)) as server:
         page.goto(server.url)
         page.evaluate(

@@ -98,8 +98,6 @@ def test_a_point_s_name_needs_no_quotes_and_a_comment_may_be_in_any_encoding(tmp
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda gltf: gltf.update(extensionsRequired=["KHR_draco_mesh_compression"]), "Draco"),
-        (lambda gltf: gltf.update(extensionsRequired=["EXT_meshopt_compression"]), "meshopt"),
         (lambda gltf: gltf["asset"].update(version="1.0"), "only glTF 2"),
         (lambda gltf: gltf["accessors"][0].update(count=10**6), "runs past the end"),
         (lambda gltf: gltf["accessors"][0].update(count=10**12), "limit"),

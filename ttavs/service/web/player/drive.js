@@ -12,6 +12,7 @@ import { SHARED } from "./shared.js";
  * @property {number[]} bias
  * @property {{ shape: string, factors: Factors, plus: number }[]} [caps]
  * @property {[string, string][]} [undoing]
+ * @property {string[]} [sharing]
  * @property {number} step
  */
 
@@ -22,7 +23,7 @@ import { SHARED } from "./shared.js";
  */
 export function controlsFor(drive, faps) {
   if (!drive) return faps;
-  const { shapes, among, pull, bias, caps = [], undoing = [], step } = drive;
+  const { shapes, among, pull, bias, caps = [], undoing = [], sharing = [], step } = drive;
   /** @param {Factors} factors */
   const sum = (factors) => Object.entries(factors).reduce((total, [name, factor]) => total + factor * faps[COLUMN[name]], 0);
   const wanted = shapes.map((_, at) => sum(pull[at]) + bias[at]);
@@ -43,5 +44,8 @@ export function controlsFor(drive, faps) {
     for (const [first, second] of pairs) found[first] = Math.min(found[first], found[second]);
     ahead = found.map((weight, at) => weight + SHARED.solver.momentum * (weight - before[at]));
   }
+  const shared = sharing.map((name) => shapes.indexOf(name));
+  const together = shared.reduce((total, at) => total + found[at], 0);
+  for (const at of shared) found[at] /= Math.max(together, 1);
   return Float32Array.of(...faps, ...found);
 }
