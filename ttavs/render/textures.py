@@ -44,10 +44,8 @@ def whole_textures(mesh: Mesh, height: int | None = None) -> Textures:
 
 def has_cut_outs(textures: Textures) -> bool:
     """Whether a solid surface is partly cut away by its image, as many avatars' hair is."""
-    solid = (
-        texels for (part, _), (texels, _) in textures.items() if part.shader == "painted" and not part.is_translucent
-    )
-    return any(texels[..., 3].min() < 128 for texels in solid)
+    solid = (part for part, _ in textures if part.shader == "painted" and not part.is_translucent)
+    return any(textures[part, "albedo"].texels[..., 3].min() < 128 for part in {*solid})
 
 
 def shrunk_textures(mesh: Mesh, whole: Textures, places: Floats) -> Textures:

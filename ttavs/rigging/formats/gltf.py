@@ -23,6 +23,7 @@ _TRIANGLES, _STRIP, _FAN = 4, 5, 6
 _MOST_PRIMITIVES, _MOST_TARGETS = 3000, 2000
 # About what a part takes while it is made: for a vertex, for its share of one shape, and for a triangle's corner.
 _VERTEX_BYTES, _MORPH_BYTES, _CORNER_BYTES = 300, 12, 24
+_JOINT_BYTES = 400
 _LEAST_VERTICES = 100  # an array costs about this much, however short
 
 
@@ -102,6 +103,7 @@ def _part(
     joints, weights = np.zeros((len(used), 1), int), np.ones((len(used), 1))
     if "skin" in node and "JOINTS_0" in given:
         skin = gltf["skins"][node["skin"]]
+        document.reserve(len(skin["joints"]) * _JOINT_BYTES)
         nodes, matrices = skin["joints"], np.array([skeleton.matrices[joint] for joint in skin["joints"]])
         if "inverseBindMatrices" in skin:
             matrices = matrices @ document.array(skin["inverseBindMatrices"])[: len(nodes)].reshape(-1, 4, 4).mT

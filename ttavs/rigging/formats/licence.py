@@ -2,6 +2,7 @@
 
 from itertools import islice
 from typing import Any
+from urllib.parse import parse_qsl
 
 _PERMITS = {True: "allowed", False: "not allowed", "Allow": "allowed", "Disallow": "not allowed"}
 _AUTHOR, _LICENSED, _EVERYONE = "only its author", "only those whom its author has licensed", "everyone"
@@ -71,6 +72,22 @@ _VRM0: tuple[tuple[str, str, dict[Any, str]], ...] = (  # the spelling of its ke
     ("Licence address", "licenseUrl", {}),
     ("Other licence", "otherLicenseUrl", {}),
 )
+_HUB = "https://hub.vroid.com/license?"  # the terms follow, as its query
+_HUB_TERMS = {
+    "corporate_commercial_use": "Commercial use by companies",
+    "personal_commercial_use": "Commercial use by individuals",
+    "credit": "Credit",
+    "redistribution": "Redistribution",
+    "modification": "Modification",
+}
+_HUB_WORDS = {
+    "allow": "allowed",
+    "disallow": "not allowed",
+    "profit": "allowed",
+    "nonprofit": "allowed, but not for profit",
+    "necessary": "required",
+    "unnecessary": "not required",
+}
 _SKETCHFAB = {"Title": "title", "Author": "author", "Licence": "license", "Source": "source"}
 
 
@@ -84,13 +101,19 @@ def licence_of(gltf: dict[str, Any]) -> dict[str, str]:
         return _plain({about: term or defaults.get(about, "") for about, term in terms.items()})
     if meta := _table(gltf, "extensions", "VRM", "meta"):
         terms = {about: _worded(meta.get(key), words) for about, key, words in _VRM0}
-        return _plain(terms | _implied_by(str(meta.get("licenseName"))))
+        on_hub = _stated_in(terms["Other permissions"]) | _stated_in(terms["Other licence"])
+        return _plain(terms | on_hub | _implied_by(str(meta.get("licenseName"))))
     extras = _table(gltf, "asset", "extras")
     return _plain({about: _worded(extras.get(key), {}) for about, key in _SKETCHFAB.items()})
 
 
 def credit_of(gltf: dict[str, Any], licence: dict[str, str]) -> str:
     return _line(_worded(gltf["asset"].get("copyright"), {})) or licence.get("Author", "")
+
+
+def _stated_in(address: str) -> dict[str, str]:
+    query = parse_qsl(address[len(_HUB) : _LONGEST]) if address.startswith(_HUB) else []
+    return {_HUB_TERMS[key]: _worded(value, _HUB_WORDS) for key, value in query if key in _HUB_TERMS}
 
 
 def _implied_by(licence: str) -> dict[str, str]:

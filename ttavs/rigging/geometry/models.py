@@ -65,7 +65,8 @@ def checked(path: Path, model: Model) -> Model:
     """With a name of its own for each part."""
     if not model.parts:
         raise InputError(f"{path} has no triangles.")
-    if not all(np.isfinite(part.positions).all() for part in model.parts):
+    arrays = (each for part in model.parts for each in (part.positions, *part.attributes.values()))
+    if not all(np.isfinite(each).all() for each in arrays):
         raise ValueError("some of its numbers are not finite")
     if not np.ptp(np.concatenate([part.positions for part in model.parts]), axis=0).any():
         raise ValueError("all its vertices are in one place")
