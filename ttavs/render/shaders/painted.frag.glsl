@@ -28,9 +28,9 @@ varying vec4 v_tangent;
 // A bright room, set by eye beside three.js's RoomEnvironment.
 const vec3 WINDOW = vec3(-0.22, 0.42, 0.88);
 const vec3 WINDOW_HALFWAY = vec3(-0.113, 0.217, 0.97);
-const float AMBIENT = 0.55;
+const float AMBIENT = 0.68;
 const float DIRECT = 1.1;
-const float KNEE = 0.75; // what is brighter is eased towards white, and keeps its hue
+const float KNEE = 0.8; // what is brighter is eased towards white, and keeps its hue
 
 vec3 lit(vec3 paint, vec3 facing) {
 #ifdef BUMPS
