@@ -41,21 +41,29 @@ def import_model(
 
     _check_output(file, output)
     head, report, warnings, found = import_head(file, points=points, up=up, units=units, shapes=shapes)
-    table = output.with_suffix(".points.toml")
-    if found and not points and table.exists():  # it may hold corrections
-        warnings.append(f"{table} is left as it is, and was not used. Give it to --points, or delete it.")
+    table = _points_file(output, written(found) if found else None, points)
     warn(warnings)
     print(*report, sep="\n")
-    _write(head, output, {table: written(found).encode()} if found and not table.exists() else {})
+    _write(head, output, table)
 
 
 @app.command("from-photo")
-def from_photo(image: Annotated[Path, typer.Argument(help="A portrait from the front.")], output: Output) -> None:
+def from_photo(
+    image: Annotated[Path, typer.Argument(help="A portrait from the front: a photograph or a drawing.")],
+    output: Output,
+    points: Annotated[
+        Path | None, typer.Option(help="A TOML file of feature points in pixels, such as this command writes.")
+    ] = None,
+) -> None:
     """Make a talking face of one photograph. Use only a likeness that you have the right to."""
-    from ttavs.rigging.photo.relief import head_from_photo
+    from ttavs.rigging.formats.points_file import written_for_picture
+    from ttavs.rigging.photo.portrait import read_portrait
+    from ttavs.rigging.photo.relief import head_of
 
     _check_output(image, output)
-    _write(head_from_photo(image), output, {})
+    portrait = read_portrait(image, points)
+    warn(portrait.warnings)
+    _write(head_of(portrait), output, _points_file(output, written_for_picture(portrait.found), points))
 
 
 @app.command()
@@ -74,6 +82,14 @@ def _check_output(source: Path, output: Path) -> None:
         check_writable(path)
         if path.resolve() == source.resolve():
             raise InputError(f"{path} would replace the file that it is made from. Give the head another name.")
+
+
+def _points_file(output: Path, text: str | None, given: Path | None) -> dict[Path, bytes]:
+    """The file to write beside the head. One that is there already may hold corrections, and stays."""
+    table = output.with_suffix(".points.toml")
+    if text and not given and table.exists():
+        warn([f"{table} is left as it is, and was not used. Give it to --points, or delete it."])
+    return {table: text.encode()} if text and not table.exists() else {}
 
 
 def _write(head: "Head", output: Path, more: Mapping[Path, bytes]) -> None:

@@ -56,6 +56,7 @@ FEATURES = {
 
 class Face(NamedTuple):
     landmarks: Array  # (478, 3) in pixels, with y up from the picture's top and z towards the camera
+    presence: float  # how sure the model is of it, as a logit
 
     @property
     def size(self) -> float:
@@ -115,6 +116,11 @@ def find_faces(picture: Image.Image) -> list[Face]:
         if not any(abs(centre - _flat(face.landmarks).mean()) < 0.5 * face.size for face in faces):
             faces += _fit(picture, centre, across)
     return sorted(faces, key=lambda face: -face.size)
+
+
+def face_at(picture: Image.Image, centre: complex, across: complex) -> Face | None:
+    """The face in about this square, which the detector may have missed. A place is x + iy, with y down."""
+    return next(iter(_fit(picture, centre, across)), None)
 
 
 def _flat(landmarks: Array) -> Array:
@@ -177,4 +183,4 @@ def _fit(picture: Image.Image, centre: complex, across: complex) -> list[Face]:
         order = -1 if side == "l" else 1
         landmarks[[*lower[::order], *upper[::order][1:-1]], :2] = edge[:16, :2]
         landmarks[IRISES[side]] = iris * (1, 1, 0) + landmarks[upper[4]] * (0, 0, 1)
-    return [Face(landmarks)]
+    return [Face(landmarks, presence.item())]

@@ -58,7 +58,6 @@ class Whole:
 @dataclass(frozen=True, eq=False)
 class Calibration:
     parts: list[Part]  # the given ones with their morphs, and with the lips together
-    sealing: list[Array]  # how far each one's vertices were moved to bring them together
     skin: Skin
     fapu: dict[str, float]
     mouth: list[Part]
@@ -71,27 +70,12 @@ def calibrate(
     """The mouth has been cut open along `lips`. Lashes, brows and beards follow the skin that they lie on."""
     whole = Whole(parts)
     used, triangles = np.unique(whole.skin_triangles(points), return_inverse=True)
-    places, triangles = whole.places[used], triangles.reshape(-1, 3)
-    lip_edges = lip_lines(places, triangles, lips)
-    skin = Skin(places, triangles, {}, lip_edges, {side: lid_lines(places, triangles, lids[side]) for side in "lr"})
-    skin = replace(skin, points=feature_vertices(skin, points))
+    places = whole.places[used]
+    skin = skin_of(places, triangles.reshape(-1, 3), points, lips, lids)
     sealing = _sealing(skin, lips)
-    sealing += _unsmiling(places + sealing, skin.lips[0])
+    sealing += unsmiling(places + sealing, skin.lips[0])
     skin = replace(skin, positions=places + sealing)
-    fapu = measure_fapu({**points, **{name: skin.positions[vertex] for name, vertex in skin.points.items()}})
-    can_blink = 1024 * fapu["IRISD"] > _SHUT_EYE
-    fapu["IRISD"] = max(fapu["IRISD"], _SHUT_EYE / 1024)
-    fapu["MNS"] = max(fapu["MNS"], _LEAST_MNS / 1024)
-    try:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            fields = displacement_fields(skin, fapu, _starting_shapes(skin))
-    except (np.linalg.LinAlgError, ValueError):
-        raise InputError("Some feature points fall together. Correct them, first those of the lips.") from None
-    fields = {
-        name: field
-        for name, field in fields.items()
-        if np.isfinite(field).all() and (can_blink or "eyelid" not in name)
-    }
+    fapu, fields = units_and_fields(skin, points)
 
     distance, nearest = KDTree(places).query(whole.places)
     follows = np.where(whole.piece == whole.piece[used[0]], distance == 0, ramp(distance, 9, 4))[:, None]
@@ -113,7 +97,36 @@ def calibrate(
         found |= {
             name: (part.name, int((own == used[at]).argmax())) for name, at in skin.points.items() if used[at] in own
         }
-    return Calibration(rigged, shifts, skin, fapu, mouth, found)
+    return Calibration(rigged, skin, fapu, mouth, found)
+
+
+def skin_of(
+    places: Array, triangles: Indices, points: Mapping[str, Array], lips: Opening, lids: Mapping[str, Opening]
+) -> Skin:
+    """A mesh whose mouth has been cut open, with its feature points and the edges of its lips and lids."""
+    lip_edges = lip_lines(places, triangles, lips)
+    skin = Skin(places, triangles, {}, lip_edges, {side: lid_lines(places, triangles, lids[side]) for side in "lr"})
+    return replace(skin, points=feature_vertices(skin, points))
+
+
+def units_and_fields(
+    skin: Skin, points: Mapping[str, Array], least_mns: float = _LEAST_MNS
+) -> tuple[dict[str, float], dict[str, Array]]:
+    """The FAPUs of a neutral face, and how far one of them moves each vertex for each FAP."""
+    fapu = measure_fapu({**points, **{name: skin.positions[vertex] for name, vertex in skin.points.items()}})
+    can_blink = 1024 * fapu["IRISD"] > _SHUT_EYE
+    fapu["IRISD"] = max(fapu["IRISD"], _SHUT_EYE / 1024)
+    fapu["MNS"] = max(fapu["MNS"], least_mns / 1024)
+    try:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            fields = displacement_fields(skin, fapu, _starting_shapes(skin))
+    except (np.linalg.LinAlgError, ValueError):
+        raise InputError("Some feature points fall together. Correct them, first those of the lips.") from None
+    return fapu, {
+        name: field
+        for name, field in fields.items()
+        if np.isfinite(field).all() and (can_blink or "eyelid" not in name)
+    }
 
 
 def _sealing(skin: Skin, lips: Opening) -> Array:
@@ -130,12 +143,15 @@ def _sealing(skin: Skin, lips: Opening) -> Array:
     return np.where(distance[:, None] == 0, spread, skin.smoothed(spread, 2))
 
 
-def _unsmiling(places: Array, lip: Indices) -> Array:
-    """What takes most of a smile away, or every expression would be laid over it."""
+def unsmiling(places: Array, lip: Indices, widening: float = 0.7) -> Array:
+    """What takes most of a smile away, or every expression would be laid over it.
+
+    The smile is taken to have drawn each corner aside by at most `widening` times as far as it has raised it.
+    """
     seam, corners = places[lip], places[lip[[0, -1]]]
     middle, half_width = seam[np.abs(seam[:, 0] - corners[:, 0].mean()).argmin()], np.ptp(corners[:, 0]) / 2
     rise = max(corners[:, 1].mean() - middle[1] - _NEUTRAL_RISE, 0)
-    narrowing = min(max(half_width - _NEUTRAL_HALF_WIDTH, 0), 0.7 * rise)
+    narrowing = min(max(half_width - _NEUTRAL_HALF_WIDTH, 0), widening * rise)
     across = (places[:, 0] - middle[0]) / half_width
     near = (
         ramp(np.abs(places[:, 1] - corners[:, 1].mean()), 30, 5)

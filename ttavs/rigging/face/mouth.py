@@ -12,7 +12,7 @@ from ttavs.rigging.geometry.meshes import bell, grid_triangles, join_grids, make
 Points = dict[str, tuple[str, int]]
 
 # Crown widths from the middle outwards, in the usual proportions.
-_UPPER_WIDTHS, _LOWER_WIDTHS = (8.2, 6.5, 7.0, 6.5, 6.5, 9.0, 8.5), (5.2, 5.6, 6.4, 6.6, 6.8, 9.5, 9.0)
+UPPER_WIDTHS, LOWER_WIDTHS = (8.2, 6.5, 7.0, 6.5, 6.5, 9.0, 8.5), (5.2, 5.6, 6.4, 6.6, 6.8, 9.5, 9.0)
 _ENAMEL, _GUM, _TONGUE = (1.0, 0.98, 0.94), (0.83, 0.47, 0.48), (0.97, 0.55, 0.56)
 LINING = (0.66, 0.27, 0.29)
 _BEHIND_LIPS = 3.2  # from where the lips touch to the face of the upper incisors
@@ -25,13 +25,13 @@ def teeth_and_tongue(lips: Array, fapu: Mapping[str, float]) -> tuple[list[Part]
     return [part for part, _ in made], {name: place for _, points in made for name, place in points.items()}
 
 
-def _on_jaw(count: int, fapu: Mapping[str, float]) -> dict[str, Array]:
+def jaw_morphs(count: int, fapu: Mapping[str, float]) -> dict[str, Array]:
     return {fap.name: np.tile(fap.axis * fapu[fap.unit], (count, 1)) for fap in LOW_LEVEL if "jaw" in fap.name}
 
 
 def _teeth(lips: Array, fapu: Mapping[str, float], *, upper: bool) -> tuple[Part, Points]:
     """One row as a band around the arch, grooved between the teeth and scalloped at gum and edge."""
-    widths, sign = (_UPPER_WIDTHS, 1) if upper else (_LOWER_WIDTHS, -1)
+    widths, sign = (UPPER_WIDTHS, 1) if upper else (LOWER_WIDTHS, -1)
     gaps = np.concatenate([[0], np.cumsum(widths)])
     place = np.append(
         (np.arange(len(widths))[:, None] + np.array([0, 0.08, 0.28, 0.5, 0.72, 0.92])).ravel(), len(widths)
@@ -87,7 +87,7 @@ def _teeth(lips: Array, fapu: Mapping[str, float], *, upper: bool) -> tuple[Part
         vertices[:, :3],
         triangles[:, ::-sign],
         attributes={"color": vertices[:, 3:] ** 2.2},
-        morphs={} if upper else _on_jaw(len(vertices), fapu),
+        morphs={} if upper else jaw_morphs(len(vertices), fapu),
     )
     at_edge, at_gum = (name, 3 * len(edge) + middle), (name, 6 * len(edge) + middle)
     return part, {"9.8": at_gum, "9.10": at_edge} if upper else {"9.11": at_edge, "9.9": at_gum}
@@ -112,7 +112,7 @@ def _tongue(lips: Array, fapu: Mapping[str, float]) -> tuple[Part, Points]:
     at_tip = 0.5 + 0.5 * np.cos(np.pi * np.minimum(back / body, 1))
     reach = ramp(back, 54, 0)  # the whole tongue slides to let the tip out
     at_body = (1 - at_tip) * ramp(back, 60, body)
-    morphs = _on_jaw(len(places), fapu) | {
+    morphs = jaw_morphs(len(places), fapu) | {
         "shift_tongue_tip": np.outer(reach**2, (-fapu["MW"], 0, 0)),
         "raise_tongue_tip": np.outer(at_tip, (0, fapu["MNS"], 0)),
         "thrust_tongue_tip": np.outer(reach, (0, 0, fapu["MW"])),
