@@ -27,11 +27,12 @@ from visemes import phone_steps
 def repacked(samples, tmp_path):
     """A copy of the ARKit avatar with only some of its shapes, in the order and under the names given."""
 
-    def repack(names, still_parts=()):
+    def repack(names, still_parts=(), bones=True):
         data = (samples / "arkit.glb").read_bytes()
         end = 20 + struct.unpack_from("<I", data, 12)[0]
         gltf = json.loads(data[20:end])
         (mesh,) = gltf["meshes"]
+        gltf["nodes"] = [node if bones else node | {"name": "part"} for node in gltf["nodes"]]
         for at, primitive in enumerate(mesh["primitives"]):
             targets = [primitive["targets"][NAMES.index(name)] for name in names]
             primitive["targets"] = [{} for _ in names] if at in still_parts else targets
@@ -143,6 +144,14 @@ def test_teeth_that_the_shapes_leave_behind_follow_the_chin(repacked):
         1000 * (head.posed(part, pose()) - head.posed(part, pose("a")))[:, 1].mean() for part in head.parts.values()
     )
     assert (upper, 8 < lower < 20, 8 < tongue < 20) == (0, True, True), (lower, tongue)
+
+
+def test_eyeballs_with_no_bone_or_shape_turn(repacked):
+    head = import_head(repacked(dict(zip(NAMES, NAMES, strict=True)), bones=False)).head
+    for ball in [*head.parts.values()][1:3]:
+        moves = 1000 * (head.posed(ball, pose(face='<gaze to="left"/>')) - head.posed(ball, pose()))
+        assert moves[ball.positions[:, 2].argmax(), 0] > 3
+        assert np.abs(moves.mean(axis=0)).max() < 1
 
 
 @pytest.mark.parametrize(("order", "called"), [(NAMES, "Apple's"), (sorted(NAMES), "alphabetical")])

@@ -17,7 +17,7 @@ from ttavs.rigging.geometry.meshes import METRE, places_of
 from ttavs.rigging.geometry.models import AXES, Model, nearest_axis
 
 _EYE_SHAPES = (("eyeBlinkLeft", "eyeBlinkRight"), ("eyeBlink",), ("eyeLookDownLeft", "eyeLookDownRight"))
-_EYES_PER_WIDTH = 0.42
+_EYES_PER_WIDTH, _WIDEST_EYEBALL = 0.42, 42.0
 
 
 def can_speak(model: Model) -> bool:
@@ -71,9 +71,27 @@ def driven(parts: list[Part], neck: Array | None) -> tuple[Head, list[str]]:
         for part in parts
     ]
     drive = drive.capped(gap_caps(Mesh(parts), lips, choice))
+    parts, centres = _with_turning_eyes(parts)
     eye, wide = np.array([EYE_SPAN / 2, 0, PUPIL_Z]), np.array([23, 0, -8])
     places = {"3.5": eye, "3.6": eye * (-1, 1, 1), "3.1": np.add(eye, (0, 6, 0)), "3.3": np.add(eye, (0, -6, 0))}
     places |= {"2.2": mouth, "9.15": np.add(mouth, (0, 19, 4)), "8.3": mouth + wide, "8.4": mouth + wide * (-1, 1, 1)}
     points = {name: nearest_vertex(parts, place) for name, place in places.items()}
-    head = assembled(parts, points, pivot=PIVOT if neck is None else neck)
-    return replace(head, drive=drive), told(found, {name: pieces[name].source for name in shapes_of(parts)})
+    head = assembled(parts, points, centres, pivot=PIVOT if neck is None else neck)
+    sources = {name: pieces[name].source for name in shapes_of(parts)}
+    return replace(head, drive=drive), told(found, sources, has_turning_eyes=bool(centres))
+
+
+def _with_turning_eyes(parts: list[Part]) -> tuple[list[Part], dict[str, Array]]:
+    """A ball in an eye's place that no shape or bone moves turns as a joint. This gives those joints' places too."""
+    turning, centres = [], {}
+    for part in parts:
+        low, high = places_of(part).min(axis=0), places_of(part).max(axis=0)
+        (width, height, depth), (x, y, _) = high - low, (low + high) / 2
+        is_ball = width < _WIDEST_EYEBALL and abs(width - height) < 0.3 * width and depth > 0.45 * width
+        if is_ball and not part.morphs and np.hypot(abs(x) - EYE_SPAN / 2, y) < width / 3:
+            side = "l" if x > 0 else "r"
+            centres[side] = np.array([x, y, high[2] - width / 2])
+            turning.append(replace(part, eye=side, turn=np.ones_like(part.turn)))
+        else:
+            turning.append(part)
+    return turning, centres

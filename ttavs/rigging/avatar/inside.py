@@ -16,6 +16,7 @@ from ttavs.rigging.geometry.meshes import METRE, places_of
 
 _MOUTH_MM = np.array([(-40, -50, -105), (40, 32, 0)])  # the corners of a box, from the upper lip
 _ABOVE_BITE = np.array([0, 1, 0.13])  # the teeth meet in a plane that rises towards the back
+_HIGHEST_LOWER_MM = -3.5  # the middle of an upper tooth lies about on that plane, and of a lower one 7 mm under it
 _LIP_TO_CHIN_MM, _TEETH_PER_CHIN = np.array([0, -28, -6]), 0.95
 
 
@@ -47,7 +48,7 @@ def with_moving_teeth(parts: Sequence[Part], lips: Lips) -> list[Part]:
     moves = {name: _TEETH_PER_CHIN * mesh.shape(name)[chin] for name in jaw_shapes}
 
     def following(part: Part) -> Part:
-        is_lower = _piece_heights(part, places[lips.upper]) < 0
+        is_lower = _piece_heights(part, places[lips.upper]) < _HIGHEST_LOWER_MM
         added = {name: np.outer(is_lower, move).astype(np.float32) for name, move in moves.items()}
         return replace(part, morphs=added | {name: morph for name, morph in part.morphs.items() if morph.any()})
 

@@ -23,7 +23,7 @@ _NEEDS = {
 _LONGEST_NAME, _MOST_NAMES = 60, 400
 
 
-def told(found: Collection[str], sources: Mapping[str, str]) -> list[str]:
+def told(found: Collection[str], sources: Mapping[str, str], *, has_turning_eyes: bool) -> list[str]:
     """`sources` has, for each shape that is driven, the one of `found` that it was made from."""
     used = {*sources.values()} & {*found}
     spare = [name for name in found if standard_name(name) and name not in used]
@@ -36,7 +36,8 @@ def told(found: Collection[str], sources: Mapping[str, str]) -> list[str]:
         - {*spare},
         "ARKit shapes not found": lacking,
     }
-    still = [what for what, starts in _NEEDS.items() if not any(name.startswith(starts) for name in sources)]
+    moving = [*sources, "eyeLook"] if has_turning_eyes else sources
+    still = [what for what, starts in _NEEDS.items() if not any(name.startswith(starts) for name in moving)]
     return [
         *(f"{title}: {listed(names)}." for title, names in lists.items() if names),
         f"For lack of a shape, these will not move: {', '.join(still)}." if still else "Everything can move.",
