@@ -1,18 +1,18 @@
 """The skin mesh of one person, with its feature points and the sculpted shapes that FAPs start from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 from scipy.interpolate import PchipInterpolator
 
+from tools.head.movements import sculpted
 from tools.head.people import Person
 from tools.head.quads import QUARTERS, edge_loop, halves, subdivide
 from tools.head.source import Source
 from ttavs.datatypes.arrays import Array, Indices
 from ttavs.head.zones import Lines, Skin
-from ttavs.rigging.face.shapes import lifted_cheek
 from ttavs.rigging.geometry.meshes import ramp
 
 # Vertices on the midline of the MakeHuman mesh, which are the same for every person.
@@ -82,7 +82,7 @@ def sculpt_face(source: Source, person: Person) -> Face:
         skin,
         points=_feature_points(skin, outside, border, eye_centre, int(np.searchsorted(used, _NOSE_BASE))),
     )
-    sculpted = _sculpted(skin, lambda name: person["build"]["scale"] * refine @ source.target(name))
+    sculpted = sculpted(skin, lambda name: person["build"]["scale"] * refine @ source.target(name))
     return Face(
         skin,
         nine_uvs[quad_of[:, None], corners],
@@ -230,17 +230,3 @@ def _feature_points(skin: Skin, outside: Indices, border: Lines, eye: Array, nos
         )
     # The lips touch, so a mirror image could land on either; their own lines are sure.
     return middle | {"2.5": int(upper[0]), "2.7": on(upper, -half), "2.9": on(lower, -half)}
-
-
-def _sculpted(skin: Skin, unit: Callable[[str], Array]) -> dict[str, Array]:
-    # MPEG-4 moves the chin straight down, so the jaw's swing is kept without its backward part.
-    shapes = {
-        "open_jaw": unit("jawOpen") * (1, 1, 0),
-        "thrust_jaw": unit("jawForward") * (0, 0, 1),
-        "shift_jaw": unit("jawRight") * (1, 0, 0),
-    }
-    for side, word, sign, corner in (("l", "left", 1, "8.3"), ("r", "right", -1, "8.4")):
-        closing = unit(f"expression/units/asian/eye-{word}-closure")
-        shapes[f"close_t_{side}_eyelid"] = closing * ramp(closing[:, 1], 0.3, -0.3)[:, None]
-        shapes[f"lift_{side}_cheek"] = lifted_cheek(skin.positions, sign, skin.positions[skin.points[corner]])
-    return shapes

@@ -13,8 +13,9 @@ from ttavs.animation.dominance import blend, shares
 from ttavs.animation.eyes import keep_eye_contact, keep_lids_apart, lids_follow_gaze
 from ttavs.animation.heard import HeardMouth, mouth_at
 from ttavs.animation.lips import keep_lips_apart, make_contacts, make_weighted_contacts, round_to_whole
-from ttavs.animation.natural import AT_REST, Mouth, make_room, speak
+from ttavs.animation.natural import AT_REST, Mouth, speak
 from ttavs.animation.paper import paper_targets
+from ttavs.animation.yielding import make_room
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4 import FAP_COUNT, LOW_LEVEL, fap_vector
 from ttavs.options import SpeechOptions

@@ -12,7 +12,7 @@ from ttavs.animation.animator import make_possible, move_head_and_eyes, posed
 from ttavs.animation.heard import HeardMouth, mouth_at, mouth_of
 from ttavs.animation.heard_visemes import VisemeNamer, events_of
 from ttavs.animation.lips import keep_lips_apart, make_weighted_contacts, round_to_whole
-from ttavs.animation.natural import make_room
+from ttavs.animation.yielding import make_room
 from ttavs.datatypes.arrays import Array
 from ttavs.datatypes.events import VisemeEvent
 from ttavs.listening.hearing import Heard

@@ -1,4 +1,4 @@
-"""The natural blend: the mouth is blended on its own, and the expression makes room for it."""
+"""The natural blend: the mouth is blended on its own, apart from the expression."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,6 @@ import numpy as np
 
 from ttavs.animation.articulation import TimedViseme
 from ttavs.animation.dominance import PARTS, Target, blend, shares
-from ttavs.animation.lips import narrow_gap
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4 import FAP_COUNT, columns, fap_vector
 from visemes import VISEMES, Viseme
@@ -23,22 +22,9 @@ _HANDOVER = 0.1
 # The paper's visemes pull on the brows too. Here they have no say there, but the table needs a rate.
 FACE_RATE_PER_S = 12.0
 
-_OPENING = columns("open_jaw", "lower_t_*", "raise_b_*")
-_WIDTH = columns("stretch_?_cornerlip*", "push_?_lip")
-_CORNER_HEIGHTS = columns("raise_?_cornerlip*")
-_TONGUE = columns("*tongue*")
-_FOLLOWS_EFFORT = np.isin(range(FAP_COUNT), _OPENING + _CORNER_HEIGHTS).astype(float)
-# How much of an expression's mouth gives way to full rounding, and to speech of any kind.
-_YIELD_TO_ROUNDING = np.zeros(FAP_COUNT)
-_YIELD_TO_ROUNDING[_WIDTH] = 0.92
-_YIELD_TO_ROUNDING[_OPENING] = 0.75
-_YIELD_TO_ROUNDING[_CORNER_HEIGHTS] = 0.6
-_YIELD_TO_ROUNDING[columns("*_cheek", "stretch_?_nose")] = 0.25
-_YIELD_TO_SPEECH = np.zeros(FAP_COUNT)
-_YIELD_TO_SPEECH[_WIDTH] = 0.1
-_YIELD_TO_SPEECH[_TONGUE] = 1.0
-# An expression that parts the lips keeps this much of its gap during speech, which adds its own.
-_GAP_KEPT_IN_SPEECH = 0.55
+_FOLLOWS_EFFORT = np.isin(range(FAP_COUNT), columns("open_jaw", "lower_t_*", "raise_b_*", "raise_?_cornerlip*")).astype(
+    float
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,9 +96,3 @@ def speak(visemes: Sequence[TimedViseme], effort: Sequence[float], times: Array,
         before.rounded + new * (fresh.rounded - before.rounded),
         before.speaking + new * (fresh.speaking - before.speaking),
     )
-
-
-def make_room(face: Array, mouth: Mouth) -> Array:
-    """An expression with less of whatever would get in the way of speech. The upper face is untouched."""
-    face = narrow_gap(face, (1 - _GAP_KEPT_IN_SPEECH) * mouth.speaking)
-    return face * (1 - mouth.rounded * _YIELD_TO_ROUNDING) * (1 - mouth.speaking * _YIELD_TO_SPEECH)
