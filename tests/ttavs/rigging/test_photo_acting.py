@@ -106,6 +106,7 @@ def test_a_blink_hides_the_whole_eye_behind_skin(opened, name):
         draw(pose())[ndimage.binary_dilation(is_eye, iterations=14) & ~is_eye],
     )
     assert is_eye.sum() > 400
+    assert seen(opened(name), "lid_l", "lid_r")(pose(face="au=45"))[is_eye].mean() > 0.6  # and not skin in streaks
     assert (lid.max(axis=0) <= beside.max(axis=0)).all()
     assert np.abs(np.quantile(lid, 0.75, axis=0) - np.median(beside, axis=0)).max() < 35
 

@@ -53,6 +53,7 @@ def test_a_drawing_that_is_missed_is_told_why_and_speaks_from_four_points(ttavs,
     assert (blink.min(axis=2) > 200).sum() == 0
     assert (blink[:210].max(axis=2) < 60).sum() > 150  # the lines of the closed eyes
     line, hole = ((np.abs(each[215:] - SKIN).max(axis=2) > 40).sum() for each in (shut, wide))
+    assert (wide[215:].min(axis=2) > 200).sum() > 60  # teeth
     assert 120 < line < 400 < 700 < hole
 
 

@@ -101,7 +101,7 @@ class Canvas:
         return float(np.clip(0.6 * more / np.sqrt(max((sharp / soft) ** 2 - 1, 1e-3)), *_SOFTNESS))
 
     def as_photographed(self, paint: Array) -> Array:
-        """RGBA texels with the photograph's softness and grain."""
+        """Texels with the photograph's softness and grain."""
         soft = ndimage.gaussian_filter(paint, (self.softness / TEXEL, self.softness / TEXEL, 0), mode="nearest")
         size, light = max(0.5 * self.pixel / TEXEL, 0.7), self._cheeks @ LUMA
         strength = 1.5 * np.median(np.abs(light - ndimage.gaussian_filter(light, 2 * size)))

@@ -71,6 +71,8 @@ def measure(skin: Skin, lips: Opening, *, has_jaw: bool) -> OwnExpression:
         sharp + (smooth - sharp) * ramp(beyond, 0, 7)
     )
     sealing = upward(follows * np.where(is_upper, -_UPPER_LIP_SHARE, 1 - _UPPER_LIP_SHARE))
+    upper_z, lower_z = (np.interp(along, *places[line].T[::2]) for line in skin.lips)
+    sealing[:, 2] = np.where(is_upper, 0.5, -0.5) * (lower_z - upper_z) * ramp(beyond, 10, 0)
 
     relaxing = unsmiling(places + jaw + sealing, skin.lips[0], widening=1.5)
     smile = np.linalg.norm(relaxing[skin.lips[0][[0, -1]]], axis=1).mean() / _FULL_SMILE

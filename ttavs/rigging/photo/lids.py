@@ -105,23 +105,19 @@ def closed_lid(canvas: Canvas, closing: Closing, skin: Array, morphs: Mapping[st
     inside = np.minimum(x - left, right - x)
     height = fall.max() + _FOLD
     down = steps(0, height)[:, None] / height
-    covering = ramp(down, 0, 1.8 / height) * ramp(down, 1, 1 - 1.2 / height) * ramp(inside, -1.5, 3)
-    lid = canvas.as_photographed(with_alpha(_lid_colour(canvas, eye, x) * _rounding(down, inside)[..., None], covering))
-    lashes = np.quantile(
-        canvas.colours(grid(x, eye.edges(x)[0] + steps(-1.4, 1)[:, None])),
-        0.03 if canvas.is_drawn else 0.2,
-        axis=(0, 1),
-    )
+    margin = canvas.colours(grid(x, eye.edges(x)[0] + steps(-1.4, 1)[:, None]))
     line = bell(np.linspace(-1, 1, 21)[:, None], 0, 0.52)
-    line = ramp(line, 0.25, 0.45) * ramp(inside, -1, 0) if canvas.is_drawn else 0.85 * line * ramp(inside, -2.5, 4)
-    edge = strip("lashes", 0, [top - fall + 2.0, top - fall - 1.8], with_alpha(lashes, line))
     if canvas.is_drawn:
-        flat = with_alpha(canvas.skin, ramp(inside, -1.5, -0.5) * ramp(down, 0, 0.08))
-        return [strip("lid", 0.3, [top + _FOLD, top - fall], flat), edge]
-    return [edge]
+        lid = with_alpha(canvas.skin, ramp(inside, -1.5, -0.5) * ramp(down, 0, 0.08))
+        lashes = with_alpha(np.quantile(margin, 0.03, axis=(0, 1)), ramp(line, 0.25, 0.45) * ramp(inside, -1, 0))
+    else:
+        covering = ramp(down, 0, 1.8 / height) * ramp(down, 1, 1 - 1.2 / height) * ramp(inside, -1.5, 3)
+        colours = _lid_colour(canvas, eye, x) * _rounding(down, inside)[..., None]
+        lid = with_alpha(canvas.as_photographed(colours), covering)
+        lashes = with_alpha(np.quantile(margin, 0.2, axis=(0, 1)), 0.85 * line * ramp(inside, -2.5, 4))
     return [
-        strip("lid", _LASHES + 0.5, [top + _FOLD + 0.4, top - fall + 0.2], with_alpha(lid[..., :3], covering)),
-        edge,
+        strip("lid", 0.3 if canvas.is_drawn else _LASHES + 0.5, [top + _FOLD + 0.4, top - fall + 0.2], lid),
+        strip("lashes", 0, [top - fall + 2.0, top - fall - 1.8], lashes),
     ]
 
 
@@ -137,4 +133,4 @@ def _lid_colour(canvas: Canvas, eye: Opening, x: Array) -> Array:
 
 def _rounding(down: Array, inside: Array) -> Array:
     """The light on a lid over the ball of the eye."""
-    return 0.9 + 0.14 * bell(down, 0.45, 0.3) * ramp(inside, 0, 10) - 0.1 * ramp(down, 0.65, 1)
+    return 0.85 + 0.11 * bell(down, 0.45, 0.3) * ramp(inside, 0, 10) - 0.1 * ramp(down, 0.65, 1)

@@ -14,7 +14,7 @@ from ttavs.rigging.face.mouth import LOWER_WIDTHS, UPPER_WIDTHS, jaw_morphs
 from ttavs.rigging.geometry.cutting import Opening
 from ttavs.rigging.geometry.meshes import bell, ramp, tint
 from ttavs.rigging.photo.canvas import LUMA, TEXEL, Canvas, grid, steps
-from ttavs.rigging.photo.expression import AT_REST, SMILE, TONGUE_OUT, OwnExpression
+from ttavs.rigging.photo.expression import AT_REST, PARTED, SMILE, TONGUE_OUT, OwnExpression
 from ttavs.rigging.photo.layers import layer, upward, with_alpha
 from ttavs.rigging.photo.outline import Outline
 from ttavs.rigging.photo.tracing import SHUT_LIPS, best_path
@@ -66,19 +66,21 @@ def mouth_layers(
         )
 
     below, across = level - y[:, None], (x - middle) / size
-    is_flat = canvas.is_drawn
     cavity = lit(
         palette.flesh, 0.38 * (1 - bell(across, 0, 13) * bell(below, 2, 7)) * ramp(aside, 1.2, 0.3), 1 + 0 * (below + x)
     )
-    tongue = lit(palette.flesh, *_tongue(across, (level - y[:, None]) / size))
-    upper = lit(palette.enamel, *_row_of_teeth(across, y[:, None] - bite, UPPER_WIDTHS, is_flat))
-    light, alpha = _row_of_teeth(across, lower_edge - y[:, None], LOWER_WIDTHS, is_flat)
+    tongue = lit(palette.flesh, *_tongue(across, below / size))
+    upper = lit(palette.enamel, *_row_of_teeth(across, y[:, None] - bite, UPPER_WIDTHS, canvas.is_drawn))
+    light, alpha = _row_of_teeth(across, lower_edge - y[:, None], LOWER_WIDTHS, canvas.is_drawn)
     lower = lit(palette.enamel, 0.85 * light, alpha)
     if teeth:
         upper = _extended(canvas, outline.lips, teeth.bite, grid(x, y), palette)
     jaw = {name: morph[0] for name, morph in jaw_morphs(1, fapu).items() if name != "thrust_jaw"}
     front = sheet("upper_teeth", 1, upper, {"push_t_lip": upward(max(_EDGE_BELOW_SEAM + longer, 0) / _POUT_FAPU)})
-    photographed = _as_photographed(canvas, lips, x, teeth, np.interp(x, *backdrop[0].T[::2]))
+    # Just behind the lips, or it would slide aside as the head turns.
+    at_rest = skin.positions + own.shapes[SMILE] + own.shapes[PARTED]
+    depths = [np.interp(x, *at_rest[line].T[::2]) - 1.2 for line in skin.lips]
+    photographed = _as_photographed(canvas, lips, x, teeth, depths)
     return [
         sheet("mouth_lining", 6, cavity[..., :3], {}),
         sheet("tongue", 3, tongue, jaw | _tongue_morphs(backdrop[..., 0] - middle, fapu)),
@@ -121,7 +123,9 @@ def lip_edges(canvas: Canvas, lips: Opening, skin: Skin, morphs: Mapping[str, Ar
     def edge(y: Array, sign: int) -> Array:
         if canvas.is_drawn:
             ink = np.quantile(canvas.colours(grid(x, y + steps(-1, 1)[:, None])), 0.06, axis=(0, 1))
-            return with_alpha(ink, ramp(np.abs(outwards - 0.1), 0.75, 0.5) * ends)[::sign]
+            return with_alpha(
+                ink, ramp(outwards, 1.05, 0.8) * ramp(outwards, reach[-1] + 0.05, reach[-1] + 0.25) * ends
+            )[::sign]
         if (lips.upper - lips.lower)[:, 1].max() < SHUT_LIPS:  # the picture has the seam's own look
             return with_alpha(canvas.colours(grid(x, y + sign * np.maximum(1.25 * outwards, 0))), alpha)[::sign]
         lip = ndimage.gaussian_filter1d(canvas.colours(grid(x, (y + 2.4 * sign)[None]))[0], 8, axis=0)
@@ -229,7 +233,7 @@ def tongue_out(canvas: Canvas, outline: Outline, skin: Skin, morphs: Mapping[str
     paint = with_alpha(tint(palette.dark, palette.flesh, light), ramp(inside, 0.08, 0.16) * ramp(down, 0, 0.2))
     row = skin.positions[lip] + [(-half_width, 0, 5), (half_width, 0, 5)]
     moves = {name: morph[lip] for name, morph in morphs.items()}
-    moves |= {TONGUE_OUT: upward([[4.5], [-10]]), "shift_tongue_tip": np.array([-half_width / 600, 0, 0])}
+    moves |= {TONGUE_OUT: upward([[4.5], [-10.0]]), "shift_tongue_tip": np.array([-half_width / 600, 0, 0])}
     return layer("tongue_out", np.array([row, row]), canvas.as_photographed(paint), moves)
 
 
@@ -245,7 +249,7 @@ def _extended(canvas: Canvas, lips: Opening, bite: Array, places: Array, palette
     )
 
 
-def _as_photographed(canvas: Canvas, lips: Opening, x: Array, teeth: _OwnTeeth | None, depth: Array) -> Part:
+def _as_photographed(canvas: Canvas, lips: Opening, x: Array, teeth: _OwnTeeth | None, depths: list[Array]) -> Part:
     """All else that the photograph shows between the lips. It rolls up and is gone once the mouth moves."""
     top, bottom = lips.edges(x)
     inside = np.minimum(x - lips.upper[0, 0], lips.upper[-1, 0] - x)
@@ -253,8 +257,8 @@ def _as_photographed(canvas: Canvas, lips: Opening, x: Array, teeth: _OwnTeeth |
     bottom = np.minimum(bottom - 1.2, top)
     paint = canvas.colours(grid(x, np.linspace(top, bottom, len(steps(0, (top - bottom).max())))))
     at = np.linspace(0, len(x) - 1, 90).round().astype(int)
-    places = np.column_stack([x, top, depth])[at]
-    unrolled = upward([0 * top[at], (bottom - top)[at]])
+    places, lowest = (np.column_stack([x, y, z])[at] for y, z in zip((top, bottom), depths, strict=True))
+    unrolled = np.array([0 * places, lowest - places])
     return layer(
         "as_photographed", np.array([places, places]), with_alpha(paint, np.ones(paint.shape[:2])), {AT_REST: unrolled}
     )

@@ -29,7 +29,10 @@ _TEXTURE_PIXELS = 900, 1400  # the least and the most, from top to bottom
 _LIP_MARGIN, _LID_MARGIN = 0.62, 0.4  # cut away beyond the landmarks, so that no tooth or white stays on the skin
 _LEAST_MNS = 20.0  # the FAPU of the lips; with less, the mouth hardly opens past the upper teeth
 _TURN_SHARE = 0.7  # a relief stands less turning than a head does
-_BROW_SHARE = 0.6  # and less of the brows' movement, as its forehead cannot wrinkle
+# Of a FAP's movement, by the last word of its name. A forehead cannot wrinkle, the jaw drags the collar along, and the
+# lids are moved otherwise. A drawing's lines show every bend.
+_SHARES = {"eyebrow": 0.6, "jaw": 0.8, "ear": 0, "eyelid": 0}
+_DRAWN_SHARES = _SHARES | {"jaw": 0.35, "chin": 0, "cheek": 0, "nose": 0}
 _DEPTH_SHARE = 0.25  # of movement towards the camera, which would take the lips through the layers behind them
 
 
@@ -83,11 +86,7 @@ def _rigged(portrait: Portrait, part: Part) -> Head:
     own = expression.measure(skin, lips, has_jaw=not canvas.is_drawn)
     skin = replace(skin, positions=places - own.shapes[expression.PARTED] - own.shapes[expression.SMILE])
     fapu, fields = units_and_fields(skin, outline.points, _LEAST_MNS)
-    fields = {
-        name: field * (1, 1, _DEPTH_SHARE) * (_BROW_SHARE if "eyebrow" in name else 1)
-        for name, field in fields.items()
-        if not name.endswith(("_ear", "_eyelid")) and not (canvas.is_drawn and name.endswith(("_cheek", "_nose")))
-    }
+    fields = _tempered(fields, is_drawn=canvas.is_drawn)
     morphs = fields | own.shapes | expression.easing(own, fields)
     free = np.ones(len(places))
     if canvas.is_drawn:  # an eye's outline would slip under the skin
@@ -116,6 +115,13 @@ def _rigged(portrait: Portrait, part: Part) -> Head:
     part = replace(part, positions=(skin.positions / METRE).astype(np.float32), morphs=in_metres(morphs))
     parts = [replace(each, shapes=drive.shapes) for each in (part, *layers)]
     return replace(assembled(parts, {name: ("skin", at) for name, at in skin.points.items()} | pupils), drive=drive)
+
+
+def _tempered(fields: dict[str, Array], *, is_drawn: bool) -> dict[str, Array]:
+    shares = _DRAWN_SHARES if is_drawn else _SHARES
+    return {
+        name: shares.get(name.rpartition("_")[2], 1) * field * (1, 1, _DEPTH_SHARE) for name, field in fields.items()
+    }
 
 
 def _largest_piece(part: Part) -> Part:
