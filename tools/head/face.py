@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.interpolate import PchipInterpolator
 
-from tools.head.movements import sculpted
+from tools.head.movements import sculpted_shapes
 from tools.head.people import Person
 from tools.head.quads import QUARTERS, edge_loop, halves, subdivide
 from tools.head.source import Source
@@ -82,7 +82,7 @@ def sculpt_face(source: Source, person: Person) -> Face:
         skin,
         points=_feature_points(skin, outside, border, eye_centre, int(np.searchsorted(used, _NOSE_BASE))),
     )
-    sculpted = sculpted(skin, lambda name: person["build"]["scale"] * refine @ source.target(name))
+    sculpted = sculpted_shapes(skin, lambda name: person["build"]["scale"] * refine @ source.target(name))
     return Face(
         skin,
         nine_uvs[quad_of[:, None], corners],

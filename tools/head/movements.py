@@ -8,7 +8,7 @@ from ttavs.rigging.face.shapes import lifted_cheek
 from ttavs.rigging.geometry.meshes import ramp
 
 
-def sculpted(skin: Skin, unit: Callable[[str], Array]) -> dict[str, Array]:
+def sculpted_shapes(skin: Skin, unit: Callable[[str], Array]) -> dict[str, Array]:
     # MPEG-4 moves the chin straight down, so the jaw's swing is kept without its backward part.
     shapes = {
         "open_jaw": unit("jawOpen") * (1, 1, 0),
