@@ -1,0 +1,1 @@
+"""Tracks a real face into FAPs, from a video, or into action units, from a photograph."""
