@@ -112,6 +112,9 @@ class SpeechOptions(ReadingOptions):
     blinks: bool | None = _option(None, "Switches the blinks alone. If it is not given, they follow life.")
     auto_expression: bool = _option(False, "Picks expressions for text that has no tags.")
     expressive_voice: bool = _option(False, "The voice follows the face in rate, pitch and loudness.")
+    visemes: File = _option(
+        None, "A TOML file of your own mouth shapes, as `ttavs-eval fit` writes it.", names_file=True, is_operators=True
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

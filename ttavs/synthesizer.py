@@ -18,6 +18,7 @@ from ttavs.errors import InputError
 from ttavs.head import existing_head
 from ttavs.inputs.expressions import expression_pose, load_repertoire
 from ttavs.inputs.pcm import Piece, checked_rate, in_pieces
+from ttavs.inputs.visemes import load_visemes
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.options import SpeechOptions, StreamingOptions, showing
 from ttavs.pipeline.following import Follower
@@ -43,7 +44,9 @@ class Synthesizer:
 
     @showing(SpeechOptions)
     def __init__(self, *arguments: Any, **options: Any) -> None:
-        self._options = given = SpeechOptions(*arguments, **options)
+        given = SpeechOptions(*arguments, **options)
+        loaded: dict[str, Any] = {"visemes": load_visemes(given.visemes)}  # once, and not for each utterance
+        self._options = replace(given, **loaded)
         self._voice, self._repertoire = load_voice(given.voice), load_repertoire(given.expressions)
         self._new_reader = partial(Reader, load_lexicon(given.lexicon), self._repertoire, given)
         self._blank = Speech(

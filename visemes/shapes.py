@@ -1,10 +1,13 @@
 """The 20 visemes, read from visemes.toml."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, cached_property, reduce
 from importlib.resources import files
 from typing import Any, Literal
+
+Table = Mapping[str, Any]
 
 
 def load_table(name: str) -> dict[str, Any]:
@@ -23,6 +26,7 @@ class Viseme:
     glide: str | None
 
 
+@cache
 def _with_twins(fap: str) -> set[str]:
     """A FAP of the table stands for its mirror image too, and one of the inner lip for the outer."""
     names = {fap, fap.replace("_l_", "_r_").replace("_lm", "_rm")}
@@ -37,45 +41,66 @@ ARTICULATORS: Mapping[str, frozenset[str]] = {
 }
 
 
-def viseme_from(name: str, entry: Mapping[str, Any]) -> Viseme:
-    faps: dict[str, float] = {}
-    for movement, amount in entry["shape"].items():
-        for fap, weight in _TABLE["movements"][movement].items():
-            for twin in _with_twins(fap):
-                faps[twin] = faps.get(twin, 0.0) + weight * amount
-    return Viseme(
-        name,
-        faps,
-        strength=dict.fromkeys(ARTICULATORS, 1.0) | entry.get("strength", {}),
-        rates_per_s={part: (before, after) for part, (before, after) in _TABLE["rates"][entry["kind"]].items()},
-        round=entry.get("round", 0.0),
-        initials=tuple(entry.get("initials", ())),
-        contact=entry.get("contact"),
-        glide=entry.get("glide"),
-    )
-
-
+MOVEMENTS, KINDS = tuple(_TABLE["movements"]), tuple(_TABLE["rates"])
 _ORDER = (
-    "b",
-    "f",
-    "d",
-    "l",
-    "g",
-    "j",
-    "zh",
-    "z",
-    "a",
-    "ai",
-    "ao",
-    "o",
-    "ou",
-    "e",
-    "ei",
-    "er",
-    "i",
-    "u",
-    "v",
-    "sil",
+    *("b", "f", "d", "l", "g", "j", "zh", "z"),
+    *("a", "ai", "ao", "o", "ou", "e", "ei", "er", "i", "u", "v", "sil"),
 )
 
-VISEMES: Mapping[str, Viseme] = {name: viseme_from(name, _TABLE["visemes"][name]) for name in _ORDER}
+
+class VisemeSet(Mapping[str, Viseme]):
+    """The 20 by name, after `changes`, which have the form of visemes.toml. Each set is equal only to itself."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(self, *changes: Table) -> None:
+        self._changes, self._table = changes, reduce(_merged, changes, _TABLE)
+        self._visemes = {name: self.made(name, self._table["visemes"][name]) for name in _ORDER}
+
+    def __getitem__(self, name: str) -> Viseme:
+        return self._visemes[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._visemes)
+
+    def __len__(self) -> int:
+        return len(self._visemes)
+
+    def changed(self, changes: Table) -> "VisemeSet":
+        return VisemeSet(*self._changes, changes)
+
+    @cached_property
+    def for_paper(self) -> "VisemeSet":
+        """The same changes, made to the values that the paper's blend keeps."""
+        return VisemeSet(load_table("paper"), *self._changes)
+
+    def shape_of(self, name: str) -> Mapping[str, float]:
+        """The amount of each movement that makes a viseme."""
+        return dict(self._table["visemes"][name]["shape"])
+
+    def made(self, name: str, entry: Table) -> Viseme:
+        """The viseme of an entry such as those of visemes.toml."""
+        faps: dict[str, float] = {}
+        for movement, amount in entry["shape"].items():
+            for fap, weight in _TABLE["movements"][movement].items():
+                for twin in _with_twins(fap):
+                    faps[twin] = faps.get(twin, 0.0) + weight * amount
+        rates = self._table["rates"][entry["kind"]] | entry.get("rates", {})
+        return Viseme(
+            name,
+            faps,
+            strength=dict.fromkeys(ARTICULATORS, 1.0) | entry.get("strength", {}),
+            rates_per_s={part: (before, after) for part, (before, after) in rates.items()},
+            round=entry.get("round", 0.0),
+            initials=tuple(entry.get("initials", ())),
+            contact=entry.get("contact"),
+            glide=entry.get("glide"),
+        )
+
+
+def _merged(table: Table, changes: Table) -> Table:
+    inner = {key: _merged(table.get(key, {}), value) for key, value in changes.items() if isinstance(value, dict)}
+    return {**table, **changes, **inner}
+
+
+VISEMES = VisemeSet()

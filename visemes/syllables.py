@@ -1,12 +1,12 @@
 """From an initial and a final to the visemes that the mouth passes through."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 
-from visemes.shapes import ARTICULATORS, VISEMES, Viseme, load_table
+from visemes.shapes import ARTICULATORS, VISEMES, Viseme, VisemeSet, load_table
 
 _FINALS = load_table("finals")
-_BY_INITIAL = {initial: viseme for viseme in VISEMES.values() for initial in viseme.initials}
+_BY_INITIAL = {initial: viseme.name for viseme in VISEMES.values() for initial in viseme.initials}
 
 # Shares of a final's length. A medial (the i of iao) is brief; an ending takes about the last third.
 _MEDIAL_SHARE, _NUCLEUS_SHARE, _ENDING_SHARE = 0.3, 0.55, 0.3
@@ -25,10 +25,10 @@ class Step:
     is_ending: bool = False  # a glide or nasal coda, which counts as part of the viseme before it
 
 
-@cache
-def initial_viseme(initial: str, final: str) -> Viseme:
+@lru_cache(maxsize=4096)
+def initial_viseme(initial: str, final: str, visemes: VisemeSet = VISEMES) -> Viseme:
     """The viseme of an initial, rounded if the final starts with u, ü or o."""
-    consonant, vowel = _BY_INITIAL[initial], VISEMES[_FINALS[final]["path"][0]]
+    consonant, vowel = visemes[_BY_INITIAL[initial]], visemes[_FINALS[final]["path"][0]]
     if vowel.round < 0.85:
         return consonant
     if consonant.contact == "teeth":  # the lip cannot be on the teeth and pushed out at once
@@ -38,20 +38,20 @@ def initial_viseme(initial: str, final: str) -> Viseme:
     return _towards(consonant, vowel, _ANTICIPATION, moved)
 
 
-@cache
-def final_steps(final: str, *, erhua: bool = False) -> tuple[Step, ...]:
+@lru_cache(maxsize=4096)
+def final_steps(final: str, visemes: VisemeSet = VISEMES, *, erhua: bool = False) -> tuple[Step, ...]:
     """The shapes of a final, in order."""
     entry = _FINALS[final]
-    *medials, nucleus = (VISEMES[name] for name in entry["path"])
+    *medials, nucleus = (visemes[name] for name in entry["path"])
     steps = [*(Step(medial, _MEDIAL_SHARE) for medial in medials), Step(nucleus, _NUCLEUS_SHARE)]
     if erhua:  # the r takes the place of any ending
-        steps.append(Step(VISEMES["er"], _ENDING_SHARE))
+        steps.append(Step(visemes["er"], _ENDING_SHARE))
     elif "coda" in entry:
-        coda = VISEMES[entry["coda"]]
+        coda = visemes[entry["coda"]]
         weaker = {part: strength * _CODA_STRENGTH for part, strength in coda.strength.items()}
         steps.append(Step(replace(coda, strength=weaker), _ENDING_SHARE, is_ending=True))
     elif nucleus.glide and not entry.get("steady"):
-        end = VISEMES[nucleus.glide]
+        end = visemes[nucleus.glide]
         steps.append(
             Step(
                 _towards(nucleus, end, _GLIDE_REACH, {*nucleus.faps, *end.faps}),

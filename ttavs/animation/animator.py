@@ -20,7 +20,8 @@ from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4 import FAP_COUNT, LOW_LEVEL, fap_vector
 from ttavs.options import SpeechOptions
 from ttavs.voices.voice import SyllableTimes
-from visemes import Viseme
+from visemes import VISEMES, Viseme
+from visemes.shapes import VisemeSet
 
 _ONE_WAY = [fap.column for fap in LOW_LEVEL if fap.one_way]
 _LAST_GLANCE = 0.15  # a waiting face looks straight ahead again this long before it ends
@@ -39,6 +40,7 @@ class PhraseTargets:
     ending: str = ""
     is_last: bool = False  # she comes to rest by its end
     heard: Sequence[HeardMouth] = ()  # where there is speech that the text does not have
+    shapes: VisemeSet = VISEMES  # which `visemes` were taken from
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,11 +60,13 @@ def animate(phrase: PhraseTargets, times: Array, carry: Carry, options: SpeechOp
     acts = [*phrase.acts, *carry.own_acts]
     heard, contacts = mouth_at(phrase.heard, times)
     if options.blend == "paper":
-        targets = paper_targets(phrase.visemes, acts, phrase.start, phrase.end)
+        targets = paper_targets(phrase.visemes, acts, phrase.start, phrase.end, phrase.shapes)
         face = lay_poses(blend(targets, shares(targets, times)), acts, times, Layer.FACE) + heard.faps
     else:
         effort = life.effort(np.array(phrase.loudness_db) * options.life)
-        mouth = speak(phrase.visemes, effort.tolist(), np.append(times, phrase.end), phrase.start, carry.mouth)
+        mouth = speak(
+            phrase.visemes, effort.tolist(), np.append(times, phrase.end), phrase.start, carry.mouth, phrase.shapes
+        )
         carry, mouth = replace(carry, mouth=mouth[-1:]), mouth[:-1] + heard
         face = make_room(posed(acts, times), mouth) + mouth.faps
 

@@ -31,9 +31,9 @@ def dominance_curves(phrase: PhraseTargets, blend: Blend) -> list[DominanceCurve
     times = np.arange(phrase.start, phrase.end + _STEP, _STEP)
     curves = []
     if blend == "paper":
-        targets = paper_targets(phrase.visemes, phrase.acts, phrase.start, phrase.end)
+        targets = paper_targets(phrase.visemes, phrase.acts, phrase.start, phrase.end, phrase.shapes)
     else:
-        targets = mouth_targets(phrase.visemes, [1.0] * len(phrase.syllables)) if phrase.visemes else []
+        targets = mouth_targets(phrase.visemes, [1.0] * len(phrase.syllables), phrase.shapes) if phrase.visemes else []
         curves = [
             DominanceCurve(pose.name, False, times, presence(timed, pose.curve, times))
             for timed in phrase.acts

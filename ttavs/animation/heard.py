@@ -5,7 +5,7 @@ Each sound that may be near a moment is a target of the usual blend, whose domin
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from ttavs.animation.natural import Mouth, viseme_arrays
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.listening.hearing import Heard
 from ttavs.listening.network import OFFSET_FRAMES
-from ttavs.listening.sounds import NUMBER, SILENCE, SOUNDS
+from ttavs.listening.sounds import NUMBER, SILENCE, SOUNDS, sounds_of
 from ttavs.listening.spectra import FRAME_RATE, STEP_RATE
 from ttavs.mpeg4 import FAP_COUNT
+from visemes.shapes import VisemeSet
 
 # Frames are smoothed over the last few steps, which lags by one. So each step gives the mouth of one step later.
 _OFFSETS_S = np.array(OFFSET_FRAMES) / FRAME_RATE - 1 / STEP_RATE
@@ -74,8 +75,8 @@ def mouth_at(stretches: Sequence[HeardMouth], times: Array) -> tuple[Mouth, Arra
     return mouth, np.minimum(rows[:, FAP_COUNT + 2 :], 1)
 
 
-def mouth_of(heard: Heard) -> HeardMouth:
-    pulls, values = _targets()
+def mouth_of(heard: Heard, visemes: VisemeSet) -> HeardMouth:
+    pulls, values = _targets(visemes)
     dominance = ((heard.chances**_SHARPNESS)[:, None] * pulls).sum(axis=2)  # (steps, parts, sounds)
     shares = dominance / dominance.sum(axis=2, keepdims=True)
     shapes = shares.reshape(len(shares), -1) @ values
@@ -92,11 +93,11 @@ def _between(chances: Array, limits: tuple[float, float]) -> Array:
     return smoothstep((chances - limits[0]) / (limits[1] - limits[0]))
 
 
-@cache
-def _targets() -> tuple[Array, Array]:
+@lru_cache(maxsize=16)
+def _targets(visemes: VisemeSet) -> tuple[Array, Array]:
     """Each sound's dominance as `(parts, offsets, sounds)`, and what its share of each part adds to the columns."""
     targets, shapes = [], []
-    for name, step in SOUNDS.items():
+    for name, step in sounds_of(visemes).items():
         faps, rates, strength = viseme_arrays(step.viseme)
         targets.append(Target(name, 0.0, faps, rates, strength * (_SILENCE_STRENGTH if name == SILENCE else 1)))
         shapes.append([*faps, step.viseme.round, name != SILENCE])

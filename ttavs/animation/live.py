@@ -15,6 +15,7 @@ from ttavs.animation.lips import keep_lips_apart, make_weighted_contacts, round_
 from ttavs.animation.yielding import make_room
 from ttavs.datatypes.arrays import Array
 from ttavs.datatypes.events import VisemeEvent
+from ttavs.inputs.visemes import load_visemes
 from ttavs.listening.hearing import Heard
 from ttavs.listening.spectra import STEP_RATE
 from ttavs.mpeg4 import FAP_COUNT
@@ -39,6 +40,7 @@ class _Plan(NamedTuple):
 class LiveFace:
     def __init__(self, options: SpeechOptions, sample_rate: int) -> None:
         self._options, self._rate, self._namer = options, sample_rate, VisemeNamer()
+        self._shapes = load_visemes(options.visemes)
         self._blinking, self._glancing, self._stressing = (
             np.random.default_rng([life.seed_of(options), 0, stream]) for stream in (1, 2, 3)
         )
@@ -53,7 +55,7 @@ class LiveFace:
         self, heard: Heard, acts: Sequence[TimedAct], start: float, end: float, frames: range
     ) -> tuple[Array, tuple[VisemeEvent, ...]]:
         """The FAPs of the frames, and the visemes. They lie between the last step before and the last of `heard`."""
-        own, names = mouth_of(heard), self._namer.names(heard)
+        own, names = mouth_of(heard, self._shapes), self._namer.names(heard)
         self._mouth = own.after(self._mouth) if self._mouth else own
         accents = list(self._accents(heard, names)) if self._options.life else []
         if accents or frames.stop > self._plan.frames.stop or tuple(acts) != self._plan.acts:

@@ -10,7 +10,8 @@ from ttavs.animation.articulation import TimedViseme
 from ttavs.animation.dominance import PARTS, Target, blend, shares
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4 import FAP_COUNT, columns, fap_vector
-from visemes import VISEMES, Viseme
+from visemes import Viseme
+from visemes.shapes import VisemeSet
 
 # A viseme is at full strength for this share of its length, so a long vowel is held, not just touched.
 _HELD_SHARE = 0.45
@@ -54,20 +55,20 @@ def viseme_arrays(viseme: Viseme) -> tuple[Array, Array, Array]:
     return fap_vector(viseme.faps), np.array(rates, dtype=float), np.array(strength, dtype=float)
 
 
-def with_silences(visemes: Sequence[TimedViseme]) -> list[TimedViseme]:
+def with_silences(visemes: Sequence[TimedViseme], shapes: VisemeSet) -> list[TimedViseme]:
     """A phrase's visemes between the left and the right silence."""
     before, after = visemes[0].start - LEFT_SILENCE, visemes[-1].end + RIGHT_SILENCE
     return [
-        TimedViseme(VISEMES["sil"], before, before, 0),
+        TimedViseme(shapes["sil"], before, before, 0),
         *visemes,
-        TimedViseme(VISEMES["sil"], after, after, 0),
+        TimedViseme(shapes["sil"], after, after, 0),
     ]
 
 
-def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float]) -> list[Target]:
+def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float], shapes: VisemeSet) -> list[Target]:
     """`effort` scales how far each syllable opens the mouth."""
     targets = []
-    for timed in with_silences(visemes):
+    for timed in with_silences(visemes, shapes):
         faps, rates, strength = viseme_arrays(timed.viseme)
         if not timed.viseme.initials:
             faps = faps * (1 + (effort[timed.syllable] - 1) * _FOLLOWS_EFFORT)
@@ -76,19 +77,26 @@ def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float]) -> li
     return targets
 
 
-def speak(visemes: Sequence[TimedViseme], effort: Sequence[float], times: Array, start: float, before: Mouth) -> Mouth:
+def speak(
+    visemes: Sequence[TimedViseme],
+    effort: Sequence[float],
+    times: Array,
+    start: float,
+    before: Mouth,
+    shapes: VisemeSet,
+) -> Mouth:
     """The mouth of a phrase that begins at `start`, taking over from how `before` left it."""
     fresh = AT_REST
     if visemes:
-        targets = mouth_targets(visemes, effort)
+        targets = mouth_targets(visemes, effort, shapes)
         weights = shares(targets, times)
-        shapes = [timed.viseme for timed in with_silences(visemes)]
+        own = [timed.viseme for timed in with_silences(visemes, shapes)]
         # Exponentials never quite reach rest, so each silence is given the last word.
         resting = smoothstep((times - targets[-1].time) / _HANDOVER)[:, None]
         fresh = Mouth(
             (1 - resting) * blend(targets, weights),
-            (1 - resting) * (weights[PARTS.index("rounding")] @ [[shape.round] for shape in shapes]),
-            (1 - resting) * (weights[PARTS.index("jaw")] @ [[float(shape.name != "sil")] for shape in shapes]),
+            (1 - resting) * (weights[PARTS.index("rounding")] @ [[shape.round] for shape in own]),
+            (1 - resting) * (weights[PARTS.index("jaw")] @ [[float(shape.name != "sil")] for shape in own]),
         )
     new = smoothstep((times - start) / _HANDOVER)[:, None]
     return Mouth(

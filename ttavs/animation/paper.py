@@ -11,20 +11,22 @@ from ttavs.animation.articulation import TimedViseme
 from ttavs.animation.dominance import PARTS, Target
 from ttavs.animation.natural import viseme_arrays, with_silences
 from ttavs.mpeg4 import FAP_COUNT
-from visemes import VISEMES
+from visemes.shapes import VisemeSet
 
 # The paper gives no values for θ. An expression has to reach across a phrase from its middle, so it
 # is slow; on the mouth it is quicker, or no lip could be read far from a viseme's peak.
 _EXPRESSION_RATES_PER_S = np.array([(0.5, 0.5) if part == "face" else (2.5, 2.5) for part in PARTS])
 
 
-def paper_targets(visemes: Sequence[TimedViseme], acts: Iterable[TimedAct], start: float, end: float) -> list[Target]:
+def paper_targets(
+    visemes: Sequence[TimedViseme], acts: Iterable[TimedAct], start: float, end: float, shapes: VisemeSet
+) -> list[Target]:
     """One target in the middle of each viseme and of each stretch of one expression, and two silences."""
     spoken = [timed for timed in visemes if not timed.is_ending]
-    silence = [TimedViseme(VISEMES["sil"], start, start, 0), TimedViseme(VISEMES["sil"], end, end, 0)]
+    silence = [TimedViseme(shapes.for_paper["sil"], start, start, 0), TimedViseme(shapes.for_paper["sil"], end, end, 0)]
     targets = []
-    for timed in with_silences(spoken) if spoken else silence:
-        faps, rates, _ = viseme_arrays(VISEMES[timed.viseme.name])
+    for timed in with_silences(spoken, shapes) if spoken else silence:
+        faps, rates, _ = viseme_arrays(shapes.for_paper[timed.viseme.name])
         targets.append(Target(timed.viseme.name, (timed.start + timed.end) / 2, faps, rates))
 
     poses = [

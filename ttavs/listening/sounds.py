@@ -9,6 +9,7 @@ from dataclasses import replace
 from importlib import resources
 
 from visemes import VISEMES, Step, Viseme, final_steps, initial_viseme, phone_steps
+from visemes.shapes import VisemeSet
 
 SILENCE, BREATH = "sil", "breath"
 
@@ -22,16 +23,16 @@ def _name_of(step: Step) -> str:
     return f"-{step.viseme.name}>" if step.is_ending else f"-{step.viseme.name}"
 
 
-def _all_sounds() -> dict[str, Step]:
-    sounds = {SILENCE: Step(VISEMES["sil"], 1), BREATH: Step(VISEMES["g"], 1, is_ending=True)}
-    for initial in (initial for viseme in VISEMES.values() for initial in viseme.initials):
-        sounds[initial] = Step(initial_viseme(initial, "a"), 1)
-        sounds[f"{initial}w"] = Step(initial_viseme(initial, "v" if initial in "jqx" else "u"), 1)
-    sounds["th"] = phone_steps("TH")[0]
-    return sounds | {_name_of(step): replace(step, share=1) for final in _FINALS for step in final_steps(final)}
+def sounds_of(shapes: VisemeSet) -> dict[str, Step]:
+    sounds = {SILENCE: Step(shapes["sil"], 1), BREATH: Step(shapes["g"], 1, is_ending=True)}
+    for initial in (initial for viseme in shapes.values() for initial in viseme.initials):
+        sounds[initial] = Step(initial_viseme(initial, "a", shapes), 1)
+        sounds[f"{initial}w"] = Step(initial_viseme(initial, "v" if initial in "jqx" else "u", shapes), 1)
+    sounds["th"] = phone_steps("TH", "", shapes)[0]
+    return sounds | {_name_of(step): replace(step, share=1) for final in _FINALS for step in final_steps(final, shapes)}
 
 
-SOUNDS = _all_sounds()
+SOUNDS = sounds_of(VISEMES)
 NUMBER = {name: number for number, name in enumerate(SOUNDS)}
 
 

@@ -16,6 +16,7 @@ from ttavs.animation.curves import dominance_curves
 from ttavs.animation.heard import mouth_of
 from ttavs.animation.heard_visemes import laid_over
 from ttavs.errors import LimitError
+from ttavs.inputs.visemes import load_visemes
 from ttavs.options import SpeechOptions
 from ttavs.pipeline import timed_events
 from ttavs.pipeline.chunking import Chunk, Chunker, frames_between
@@ -25,6 +26,7 @@ from ttavs.text.phrase import Phrase
 from ttavs.text.reader import Reader
 from ttavs.voices.remote.coming_text import ComingText
 from ttavs.voices.sources import Source
+from visemes.shapes import VisemeSet
 
 
 class Utterance(Generic[Chunk]):
@@ -36,7 +38,7 @@ class Utterance(Generic[Chunk]):
     def __init__(self, reader: Reader, source: Source, options: SpeechOptions, blank: Chunk) -> None:
         self._reader, self._sequencer, self._chunker = reader, Sequencer(source), Chunker()
         self._options, self._blank, self._carry = options, blank, Carry()
-        self._lookahead = Lookahead(source, self._read)
+        self._lookahead, self._shapes = Lookahead(source, self._read), load_visemes(options.visemes)
 
     def feed(self, piece: str) -> Iterator[Chunk]:
         """The chunks that this piece of text completes."""
@@ -74,7 +76,7 @@ class Utterance(Generic[Chunk]):
 
     def _perform(self, phrases: Iterable[PlacedPhrase]) -> Iterator[Chunk]:
         for placed in phrases:
-            targets = _targets_of(placed)
+            targets = targets_of(placed, self._shapes)
             frames = frames_between(placed.first_sample, placed.last_sample, self._blank)
             faps, self._carry = animate(targets, np.array(frames) / self._blank.fps, self._carry, self._options)
             whole = replace(
@@ -108,11 +110,11 @@ def suggesting_chat() -> Iterator[None]:
         raise LimitError(f"{error} {advice}") from None
 
 
-def _targets_of(placed: PlacedPhrase) -> PhraseTargets:
+def targets_of(placed: PlacedPhrase, shapes: VisemeSet) -> PhraseTargets:
     phrase, sound = placed.phrase, placed.sound
     visemes = [
         timed
-        for timed in articulate(phrase.syllables, sound.syllables)
+        for timed in articulate(phrase.syllables, sound.syllables, shapes)
         if not any(heard.start <= timed.start and timed.end <= heard.end for heard in sound.unscripted)
     ]
     return PhraseTargets(
@@ -124,5 +126,6 @@ def _targets_of(placed: PlacedPhrase) -> PhraseTargets:
         sound.loudness_db,
         phrase.ending,
         placed.is_last,
-        [mouth_of(heard).faded() for heard in sound.unscripted],
+        [mouth_of(heard, shapes).faded() for heard in sound.unscripted],
+        shapes,
     )

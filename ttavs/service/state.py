@@ -16,6 +16,7 @@ from ssml_ext import suggestion
 from ttavs.errors import InputError, LimitError, MachineError
 from ttavs.head import DEFAULT_HEAD, HEADS, load_head
 from ttavs.inputs.expressions import load_repertoire
+from ttavs.inputs.visemes import load_visemes
 from ttavs.options import PictureOptions, SpeechOptions
 from ttavs.pipeline.utterance import Utterance
 from ttavs.render.look import Look, colour_named
@@ -46,7 +47,7 @@ class ServiceState:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.scheduler = settings, Scheduler(usable_cores())
         self.repertoire, self._lexicon = load_repertoire(settings.expressions), load_lexicon(settings.lexicon)
-        self.heads = dict(HEADS)
+        self._visemes, self.heads = load_visemes(settings.visemes), dict(HEADS)
         for path in map(Path, settings.heads):
             if path.stem in self.heads:
                 raise InputError(f'Two heads are named "{path.stem}". Rename {path}.')
@@ -149,7 +150,7 @@ class ServiceState:
         if not (remote.is_allowed(voice) and (remote.is_server_named() or voice == self.settings.voice)):
             voice = _chosen("voice", voice, self.voices())
         own = {"head": self.head(options.head), "lexicon": self._lexicon, "expressions": self.repertoire}
-        return Synthesizer(**SpeechOptions.among(options) | own | {"voice": voice})
+        return Synthesizer(**SpeechOptions.among(options) | own | {"voice": voice, "visemes": self._visemes})
 
     def voices(self) -> dict[str, VoiceEntry]:
         """Those that are listed. A speech server's are, if the operator has named them."""
