@@ -29,6 +29,7 @@ TONGUE_OUT, _JOY_EASED, _FROWN_EASED = "tongue_out", "joy_eased", "frown_eased"
 _WIDEST_GRIN = 11.0  # millimetres between the lips; what is more comes of an open jaw
 _UPPER_LIP_SHARE = 0.42  # of a grin's gap
 _BARED_SHARES = 0.5, 0.2  # of their parting in the photograph, kept by the upper and the lower lip when they are apart
+_CALM_AND_GRINNING = 46.0, 54.0  # the mouth's width, with some of its height
 _FULL_SMILE = 5.0  # how far it moves a corner of the mouth
 # The shares of joy that a calm face and a full smile do without, and of a frown, which would overstretch.
 _JOY_SPARED, _FROWN_SPARED = (0.2, 1.0), 0.35
@@ -76,6 +77,9 @@ def measure(skin: Skin, lips: Opening, *, has_jaw: bool) -> OwnExpression:
 
     relaxing = unsmiling(places + jaw + sealing, skin.lips[0], widening=1.5)
     smile = np.linalg.norm(relaxing[skin.lips[0][[0, -1]]], axis=1).mean() / _FULL_SMILE
+    # Seen from below, a smile's corners hardly rise, but it is still wide and shows the teeth.
+    width = np.ptp(lips.upper[:, 0])
+    smile = max(smile, np.interp(width + 0.6 * min(gap, _WIDEST_GRIN), _CALM_AND_GRINNING, (0, 1)))
     shapes = {PARTED: -jaw - sealing, SMILE: -relaxing, BARED: -np.where(is_upper, *_BARED_SHARES)[:, None] * sealing}
     return OwnExpression(shapes, min(smile, 1.0), gap, jaw_drop)
 
