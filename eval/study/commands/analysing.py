@@ -25,7 +25,7 @@ def report(
     encoding: Encoding = None,
 ) -> None:
     """Write the results as one HTML file, with SVG figures and CSV tables beside it, or print them as JSON."""
-    from eval.study.report import figures, write_report
+    from eval.study.report.contents import figures
     from eval.study.response_table import from_table
     from eval.study.responses import from_study
 
@@ -36,6 +36,8 @@ def report(
     else:
         raise InputError("Give a study's folder or --responses FILE, and not both.")
     if output or not as_json:
+        from eval.study.report.document import write_report
+
         check_suffix(path := output or usual, ".html", ".htm")
         print(f"Its figures and tables are also in {write_report(found, path)}.", file=sys.stderr)
     print(json.dumps(found, ensure_ascii=False) if as_json else path)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-from scipy import stats
+import scipy  # it loads `stats`, which is slow, only if that is used
 
 from eval.study.statistics.grouping import Cells, Numbers, Value, cells_of, one
 from eval.study.statistics.rank_tests import holm
@@ -26,7 +26,7 @@ class Spread:
 
     @property
     def t(self) -> float:
-        return float(stats.t.ppf(0.975, self.units - 1))
+        return float(scipy.stats.t.ppf(0.975, self.units - 1))
 
 
 def _spread(residuals: Numbers, levels: Sequence[Cells], is_crossed: bool) -> Spread | None:
@@ -102,7 +102,7 @@ def crossed_test(a: Cells, b: Cells | float, *, is_share: bool) -> tuple[Numbers
     if not spread:
         return np.full_like(gap, np.nan), np.full_like(gap, np.nan)
     t = gap / np.sqrt(np.where(spread.variance > _NO_VARIANCE, spread.variance, np.nan))
-    return t, 2 * stats.t.sf(np.abs(t), spread.units - 1)
+    return t, 2 * scipy.stats.t.sf(np.abs(t), spread.units - 1)
 
 
 def difference(a: Cells, b: Cells | float, *, is_share: bool = True) -> Row:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
-from scipy import stats
+import scipy  # it loads `stats`, which is slow, only if that is used
 
 from eval.study.statistics.grouping import Numbers
 from eval.study.trials import Row
@@ -18,7 +18,7 @@ def signed_ranks(differences: Numbers) -> Numbers:
     """Along the last axis. A difference of zero is dropped, and so has the rank 0."""
     rounded = np.round(differences, 12)
     zeros = (rounded == 0).sum(axis=-1, keepdims=True)
-    return np.asarray((stats.rankdata(np.abs(rounded), axis=-1) - zeros) * np.sign(rounded))
+    return np.asarray((scipy.stats.rankdata(np.abs(rounded), axis=-1) - zeros) * np.sign(rounded))
 
 
 @lru_cache(maxsize=4096)
@@ -35,7 +35,7 @@ def _chances_up_to(doubled_ranks: tuple[int, ...]) -> Numbers:
 def signed_rank_p(ranks: Numbers) -> Numbers:
     """Wilcoxon's two-sided p for each row of signed ranks, (tests, participants). NaN where all are zero."""
     sizes, squares, lean = (ranks != 0).sum(axis=1), np.square(ranks).sum(axis=1), np.abs(ranks.sum(axis=1))
-    p = 2 * stats.norm.sf(lean / np.sqrt(np.where(sizes, squares, np.nan)))
+    p = 2 * scipy.stats.norm.sf(lean / np.sqrt(np.where(sizes, squares, np.nan)))
     has_ties = squares < sizes * (sizes + 1) * (2 * sizes + 1) // 6  # the sum of the squares of 1, 2, 3…
     for at in np.flatnonzero((sizes > 0) & (sizes <= np.where(has_ties, _EXACT_WITH_TIES, _EXACT_WITHOUT_TIES))):
         doubled = tuple(sorted(round(2 * abs(rank)) for rank in ranks[at].tolist() if rank))
@@ -67,7 +67,7 @@ def compare(levels: Mapping[str, Mapping[str, float]]) -> list[Row]:
     table = np.array([[each[who] for who in people] for each in levels.values()])
     if len(levels) < 3 or len(people) < 2 or not np.ptp(table, axis=0).any():
         return pairs
-    statistic, p = map(float, stats.friedmanchisquare(*table))
+    statistic, p = map(float, scipy.stats.friedmanchisquare(*table))
     size = statistic / (len(people) * (len(levels) - 1))
     overall = {"compares": "all", "test": "Friedman", "participants": len(people), "statistic": statistic, "p": p}
     return [overall | {"effect": "Kendall's W", "effect_size": size}, *pairs]

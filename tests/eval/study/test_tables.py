@@ -9,7 +9,8 @@ import pytest
 from openpyxl import Workbook
 
 from eval.study.message_table import messages_in
-from eval.study.report import figures, page
+from eval.study.report.contents import figures
+from eval.study.report.document import page
 from eval.study.response_table import from_table
 from eval.study.slips import MOST_TOLD, misspelling_of
 from ttavs import InputError

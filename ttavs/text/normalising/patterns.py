@@ -5,6 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.resources import files
 from typing import Any
 
@@ -42,16 +43,26 @@ COUNTER = re.compile(
 )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Rule:
-    pattern: re.Pattern[str]
-    before: re.Pattern[str] | None
+    """It is compiled when it is first tried, as a text of characters alone needs no rule."""
+
+    written: str
+    after: str
     speak: Speak
+
+    @cached_property
+    def pattern(self) -> re.Pattern[str]:
+        return re.compile(self.written)
+
+    @cached_property
+    def _before(self) -> re.Pattern[str]:
+        return re.compile(f"(?:{self.after})[ :*]*$")
 
     def apply(self, found: Found) -> str | None:
         """The reading of a match of its pattern, or None if the context is not the rule's."""
         at = found.start()
-        fits = not self.before or self.before.search(found.string, max(at - _CONTEXT, 0), at)
+        fits = not self.after or self._before.search(found.string, max(at - _CONTEXT, 0), at)
         return self.speak(found) if fits else None
 
 
@@ -65,7 +76,7 @@ class Rules(list[Rule]):
         """`after` is what must stand just to the left."""
 
         def add(speak: Speak) -> Speak:
-            self.append(Rule(re.compile(pattern), re.compile(f"(?:{after})[ :*]*$") if after else None, speak))
+            self.append(Rule(pattern, after, speak))
             return speak
 
         return add

@@ -4,8 +4,8 @@ The filters change with each slice of sound. Its `filters` are the log gains of 
 """
 
 import numpy as np
+import scipy  # it loads `fft` only if that is used, so other voices start sooner
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from ttavs.datatypes.arrays import Array, Samples
 from ttavs.voices.kokoro.tensors import SAMPLE_RATE, STEP_SAMPLES
@@ -19,7 +19,7 @@ DELAY = LEAD + SLICE_SAMPLES // 2  # from the start of a slice's FFT to the star
 
 _WINDOW = np.hanning(2 * SLICE_SAMPLES + 1)[:-1].astype(np.float32)
 _KNEE_HZ = 1500  # bands are evenly spaced below this, and widen above it
-_BINS_HZ = fft.rfftfreq(FFT_SIZE, 1 / SAMPLE_RATE)
+_BINS_HZ = np.fft.rfftfreq(FFT_SIZE, 1 / SAMPLE_RATE)
 _PULSE_REACH = 12  # samples on each side of a pulse, which falls between samples
 _LOWEST_HZ, _STEEPEST = 55, 0.15  # a lower pitch, or a greater change of its logarithm in a step, is not heard as pitch
 
@@ -54,7 +54,7 @@ def spectra(source: Samples, first: int, last: int) -> Array:
     begin, end = first * SLICE_SAMPLES - SLICE_SAMPLES // 2, last * SLICE_SAMPLES + SLICE_SAMPLES // 2
     stretch = np.pad(source[max(begin, 0) : end], (max(-begin, 0), max(end - len(source), 0)))
     slices = sliding_window_view(stretch, len(_WINDOW))[::SLICE_SAMPLES] * _WINDOW
-    return np.asarray(fft.rfft(np.pad(slices, ((0, 0), (LEAD, 0))), FFT_SIZE))
+    return np.asarray(scipy.fft.rfft(np.pad(slices, ((0, 0), (LEAD, 0))), FFT_SIZE))
 
 
 def gains_at(bands: Array, hertz: Array = _BINS_HZ) -> Array:
@@ -69,9 +69,9 @@ def gains_at(bands: Array, hertz: Array = _BINS_HZ) -> Array:
 
 def minimum_phase(log_gains: Array) -> Array:
     """The phase of the filter with those gains that answers soonest, as a vocal tract does."""
-    cepstrum = fft.irfft(log_gains)[:, : FFT_SIZE // 2 + 1]
+    cepstrum = scipy.fft.irfft(log_gains)[:, : FFT_SIZE // 2 + 1]
     cepstrum[:, 1:-1] *= 2
-    return np.asarray(fft.rfft(cepstrum, FFT_SIZE).imag)
+    return np.asarray(scipy.fft.rfft(cepstrum, FFT_SIZE).imag)
 
 
 def for_any_pitch(filters: Array, pitch: Array) -> Array:
@@ -103,7 +103,7 @@ class Vocoder:
         phase = minimum_phase(for_pulses)
         voiced = np.exp(for_pulses) * (np.cos(phase) + 1j * np.sin(phase)) * spectra(self._pulses, begin, end)
         audio = np.zeros((end - begin) * SLICE_SAMPLES + FFT_SIZE, np.float32)
-        for at, ringing in enumerate(fft.irfft(voiced + np.exp(for_noise) * spectra(self._noise, begin, end))):
+        for at, ringing in enumerate(scipy.fft.irfft(voiced + np.exp(for_noise) * spectra(self._noise, begin, end))):
             audio[at * SLICE_SAMPLES :][:FFT_SIZE] += ringing
         return audio[first + DELAY - begin * SLICE_SAMPLES :][: last - first]
 
