@@ -42,14 +42,14 @@ def free_port() -> int:
 @contextmanager
 def answering(command: list[str], port: int, path: str = "/healthz") -> Iterator[Server]:
     """Runs a command until the block ends, which begins once `path` answers."""
-    with TemporaryFile() as log:
+    with TemporaryFile() as log, httpx.Client(timeout=60) as client:
         server = Server(port, subprocess.Popen(command, stdout=log, stderr=log), log)
         try:
             for _ in range(1200):
                 if server.process.poll() is not None:
                     raise RuntimeError(server.output)
                 try:
-                    httpx.get(server.url + path, timeout=60)
+                    client.get(server.url + path, headers={"Connection": "close"})
                     break
                 except httpx.TransportError:
                     time.sleep(0.1)

@@ -1,10 +1,13 @@
+import gc
 import os
 import platform
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import tarfile
+from collections import Counter
 from functools import partial
 
 import pytest
@@ -24,6 +27,32 @@ if (sys.platform, platform.machine()) == ("linux", "aarch64"):  # embreex has no
 
 def pytest_addoption(parser):
     parser.addoption("--regenerate", action="store_true", help="redraw the reference pictures")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "system_gl: in this file Chromium draws with Mesa, at half of its own cost")
+    config.option.loadscopereorder = False  # xdist would undo the order below
+    if config.getoption("numprocesses", None):  # each core has a worker, so more threads would only spin as they wait
+        for library in ("OPENBLAS", "OMP"):
+            os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported stays, so the garbage collector need not walk it, now or during the tests."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Files of many tests are tables of quick cases. They go last, so that the workers end together."""
+    counts = Counter(item.path for item in items)
+    items.sort(key=lambda item: counts[item.path])
 
 
 @pytest.fixture(scope="session")
@@ -75,12 +104,27 @@ def program(need):
     return partial(need, find)
 
 
-@pytest.fixture(scope="module")  # Playwright holds an event loop, which other modules' tests must not meet
-def browser(program):
+@pytest.fixture(scope="session")
+def chromium(program):
+    """Its path and flags. Without the last, each test's window would spend a second on its address bar's menus."""
     from playwright.sync_api import sync_playwright
 
     flags = ["--disable-quic", "--disable-background-networking", "--enable-unsafe-swiftshader"]
     path = program("chromium", "chromium")
+    with sync_playwright() as playwright:  # ours replaces Playwright's own list, so it must repeat that
+        session = playwright.chromium.launch(executable_path=path, args=flags).new_browser_cdp_session()
+        disabled = re.search(r"--disable-features=\S+", session.send("SystemInfo.getInfo")["commandLine"])[0]
+    return path, [*flags, f"{disabled},WebUIOmniboxPopup,WebUIOmniboxAimPopup"]
+
+
+@pytest.fixture(scope="module")  # Playwright holds an event loop, which other modules' tests must not meet
+def browser(chromium, request):
+    from playwright.sync_api import sync_playwright
+
+    path, flags = chromium
+    if request.node.get_closest_marker("system_gl") and sys.platform == "linux":
+        request.getfixturevalue("gl")
+        flags = [*flags, "--use-angle=gl-egl", "--ignore-gpu-blocklist", "--disable-gpu-compositing"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=flags)
 

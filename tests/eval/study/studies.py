@@ -32,6 +32,11 @@ def served(folder, port=None):
         assert "Traceback" not in server.output
 
 
+def hurry(context):
+    """The browser plays each clip to its end as ever, but faster."""
+    context.add_init_script("addEventListener('play', ({ target }) => (target.playbackRate = 8), true)")
+
+
 def exported(folder):
     assert run("export", folder, "-o", folder / "r.csv")[0] == 0
     with (folder / "r.csv").open(encoding="utf-8-sig", newline="") as file:

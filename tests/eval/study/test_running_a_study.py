@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 
 from benchmarks.server import free_port
 from eval.study.store import Store
-from tests.eval.study.studies import STUDIES, exported, run, served
+from tests.eval.study.studies import STUDIES, exported, hurry, run, served
 from ttavs.inputs.recording import read_recording
 
 
@@ -33,6 +33,8 @@ def give_answer(page, trial):
 @pytest.mark.parametrize("design", STUDIES)
 def test_a_participant_goes_from_consent_to_code_and_the_report_shows_it(rendered, page, design):
     folder, seen = rendered(design), []
+    if design != "intelligibility":  # which is heard at its true speed
+        hurry(page.context)
     page.on("response", lambda response: seen.append(response.url + str(response.headers)))
     with served(folder) as server:
         page.goto(server.url)

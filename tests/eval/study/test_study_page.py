@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from benchmarks.server import answering, free_port
 from eval.study.responses import gathered
 from eval.study.store import Store
-from tests.eval.study.studies import add_settings, served
+from tests.eval.study.studies import add_settings, hurry, served
 
 PHONE = {"width": 375, "height": 667}
 QUESTIONS = """
@@ -37,14 +37,21 @@ def other_site(folder, html=""):
 
 
 @pytest.fixture
-def strict_browser(browser, program, tmp_path):
+def page(page):
+    hurry(page.context)
+    return page
+
+
+@pytest.fixture
+def strict_browser(browser, chromium, tmp_path):
     """With third-party cookies and storage blocked, as the user's setting does it."""
     (profile := tmp_path / "profile" / "Default").mkdir(parents=True)
     (profile / "Preferences").write_text(json.dumps({"profile": {"cookie_controls_mode": 1}}))
-    flags = ["--disable-quic", "--disable-background-networking"]
+    path, flags = chromium
     context = browser.browser_type.launch_persistent_context(
-        profile.parent, executable_path=program("chromium", "chromium"), args=flags, locale="en-US"
+        profile.parent, executable_path=path, args=flags, locale="en-US"
     )
+    hurry(context)
     yield context
     context.close()
 

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 
 from benchmarks.server import answering, free_port, serving
 
+pytestmark = pytest.mark.system_gl
+
 expect.set_options(timeout=30_000)
 
 
@@ -20,12 +22,10 @@ def recording(synth, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser(browser, program, recording):
+def chromium(chromium, recording):
     """Its microphone hears the recording, over and over."""
-    flags = ["--disable-quic", "--disable-background-networking", "--enable-unsafe-swiftshader"]
-    flags += ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={recording}"]
-    browser.close()
-    return browser.browser_type.launch(executable_path=program("chromium", "chromium"), args=flags)
+    path, flags = chromium
+    return path, [*flags, "--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={recording}"]
 
 
 @pytest.fixture

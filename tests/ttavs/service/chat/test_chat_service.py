@@ -13,6 +13,8 @@ from ttavs.service.app import create_app
 from ttavs.service.chat.model import DEFAULT_PROMPT
 from ttavs.service.settings import Settings
 
+pytestmark = pytest.mark.system_gl
+
 expect.set_options(timeout=30_000)
 
 HELLO = {"messages": [{"role": "user", "content": "你好"}]}

@@ -1,3 +1,8 @@
+import pytest
+
+pytestmark = pytest.mark.system_gl
+
+
 def test_flush_speaks_what_is_held_and_more_may_follow(embed, server):
     page = embed(server, flush_after="0")  # so the server's own timer does not do it
     page.evaluate("her.flush(), her.feed('请稍等'), sleep(500)")

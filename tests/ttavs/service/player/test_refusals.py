@@ -3,6 +3,8 @@ import pytest
 
 from ttavs.service.tokens import signed
 
+pytestmark = pytest.mark.system_gl
+
 READY = "her.ready.then(() => 'ready', (error) => [error instanceof Error, error.code, error.message])"
 
 

@@ -9,6 +9,8 @@ import pytest
 
 from ttavs.export.wav import pcm
 
+pytestmark = pytest.mark.system_gl
+
 in_chromium = pytest.mark.parametrize("tab", ["chromium"], indirect=True)
 OPEN, SHUT = 150, 40  # of open_jaw
 

@@ -1,5 +1,7 @@
 import pytest
 
+pytestmark = pytest.mark.system_gl
+
 # Makes `stalled`, a stream that gives these pieces and then waits, and notes when it is cancelled.
 STALL = """(pieces) => {
   window.isCancelled = false;
