@@ -4,10 +4,9 @@ A `Repertoire` turns a face tag into an `Act`, which is a `Pose` or a `Gesture`.
 """
 
 from expressions.acts import Act, ActError, Curve, Gesture, Layer, Pose, expression_of
+from expressions.definitions import BASIC
 from expressions.directions import Direction
 from expressions.repertoire import TAGS, Repertoire
-
-BASIC = ("neutral", "joy", "sadness", "anger", "fear", "disgust", "surprise")
 
 __all__ = [
     "BASIC",

@@ -1,8 +1,8 @@
 """Named expressions, read from TOML: those that ship, and the user's own."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -11,13 +11,17 @@ from expressions.tables import expand, expand_faps, table
 from expressions.units import recipe_faps, weighted_names
 
 VERSION = 1
+BASIC = ("neutral", "joy", "sadness", "anger", "fear", "disgust", "surprise")
 _CURVE_RANGES = {"onset": (0.02, 10.0), "hold": (0.0, 60.0), "release": (0.02, 10.0), "sustain": (0.0, 1.0)}
 _KEYS = ("description", "synonyms", "base", "au", "faps", "voice", "ease", *_CURVE_RANGES)
 VOICE_TRAITS = ("rate", "pitch", "volume")
 _NAME = re.compile(r"[\w-]+")
 # Four times a FAPU's distance, or a right angle: a larger value can only be a slip.
 _LARGEST_MOVE_FAPU, _LARGEST_TURN_AU = 4096, 157_000
-_STRONGEST_UNIT = 1.5  # so that an expression still reads at a little over half its strength
+_STRONGEST_UNIT = 1.5
+# A basic emotion grows quickly at first and then levels off, so that it is clear at an intensity of 0.6, where it has
+# 82% of its movement, and yet no caricature at 1.
+_HEAD_START = 0.9
 _ANGLES = ("yaw", "pitch", "roll")
 
 
@@ -28,11 +32,21 @@ class Definition:
     faps: Faps
     curve: Curve
     voice: Mapping[str, float]  # how far each of VOICE_TRAITS is from 1
+    head_start: float = 0.0  # how much faster than its intensity a faint expression grows
 
 
 @cache
 def shipped() -> Mapping[str, Definition]:
-    return define(table("expressions"), {})
+    entries = table("expressions")["expressions"]
+    basic = define({"expressions": {name: entries[name] for name in BASIC}}, {})
+    named = {name: entry for name, entry in entries.items() if name not in BASIC}
+    return define({"expressions": named}, {name: replace(each, head_start=_HEAD_START) for name, each in basic.items()})
+
+
+def face_of(parts: Sequence[tuple[Definition, float]]) -> dict[str, float]:
+    """The FAPs of some expressions together, each at its intensity."""
+    faintness = max(1 - sum(intensity for _, intensity in parts), 0.0)
+    return mix((each.faps, intensity * (1 + each.head_start * faintness)) for each, intensity in parts)
 
 
 def define(document: Mapping[str, Any], known: Mapping[str, Definition]) -> dict[str, Definition]:
@@ -65,13 +79,13 @@ def _definition(name: str, entry: Any, known: Mapping[str, Definition]) -> Defin
     parts: list[tuple[Faps, float]] = [(_faps(_table(entry, "faps")), 1.0)]
     if "au" in entry:
         parts.append((recipe_faps(_text(entry, "au"), _STRONGEST_UNIT), 1.0))
-    voices = []
+    bases = []
     for base, intensity in weighted_names(_text(entry, "base").lower(), None):
         if base not in known:
             raise unknown("base expression", base, known)
-        parts.append((known[base].faps, intensity))
-        voices.append((known[base].voice, intensity))
-    voice = mix(voices)
+        bases.append((known[base], intensity))
+    parts.append((face_of(bases), 1.0))
+    voice = mix((each.voice, intensity) for each, intensity in bases)
     for trait, ratio in _table(entry, "voice").items():
         if trait not in VOICE_TRAITS:
             raise unknown("trait of the voice", trait, VOICE_TRAITS)

@@ -8,7 +8,7 @@ from functools import cached_property
 from math import radians, sqrt
 
 from expressions.acts import Act, ActError, Curve, Faps, Gesture, Layer, Pose, mix, share, unknown
-from expressions.definitions import VOICE_TRAITS, define, shipped
+from expressions.definitions import VOICE_TRAITS, define, face_of, shipped
 from expressions.directions import Directions, read_directions
 from expressions.tables import expand, table
 from expressions.units import one_side, recipe_faps, weighted_names
@@ -96,7 +96,7 @@ class Repertoire:
         voice = mix((each.voice, amount) for each, amount in parts)
         return Pose(
             Layer.EXPRESSION,
-            tuple(mix((each.faps, amount) for each, amount in parts).items()),
+            tuple(face_of(parts).items()),
             max(parts, key=lambda part: part[1])[0].curve,
             parts=tuple((each.name, round(amount, 6)) for each, amount in parts),
             voice=tuple(max(1 + voice.get(trait, 0.0), 0.5) for trait in VOICE_TRAITS),

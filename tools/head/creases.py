@@ -1,9 +1,12 @@
-"""Paints the light and shade of the creases that expressions bring. All of it is drawn in millimetres."""
+"""Paints the light and shade that expressions bring. All of it is drawn in millimetres.
+
+A thin dark line looks drawn on. So each fold is the shaded side of a mound of flesh, which has a lit side too.
+"""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from tools.head.face import Face
+from tools.head.movements import beyond_fold
 from ttavs.datatypes.arrays import Array
 from ttavs.rigging.geometry.meshes import bell, ramp
 
@@ -11,64 +14,68 @@ from ttavs.rigging.geometry.meshes import bell, ramp
 def paint_creases(face: Face, places: Array) -> Array:
     """Four maps, 0.5 where there is no crease. Below the nose, the first and last hold the mouth's and the chin's."""
     x, y, z = np.abs(places[..., 0]), places[..., 1], places[..., 2]
-    nose_y, mouth = face.point("9.15")[1], face.point("2.4")
+    wing_y, corner, beyond = face.point("9.1")[1], face.point("8.3"), beyond_fold(face.skin, places)
+    out, up = x - corner[0], y - corner[1]
     maps = [
-        _frown(x, y) + _drawn_down(x - mouth[0], y - mouth[1]),
-        _sneer(x, y, nose_y, mouth),
-        _smile(x, y, nose_y, mouth),
+        _frown(places[..., 0], y) + _drawn_down(out, up),
+        _sneer(x, y, wing_y, beyond),
+        _smile(x, y, wing_y, beyond, out, up),
         _forehead(x, y) + _raised_chin(x, y - face.point("8.2")[1]),
     ]
     return np.clip(0.5 + 0.5 * np.stack(maps, axis=-1) * ramp(z, -35, -15)[..., None], 0, 1)
 
 
-def _fold(offset: Array, width: float) -> Array:
-    """A dark valley, with a lit bank on the side of positive `offset`."""
-    return 0.35 * bell(offset, 1.9 * width, 1.3 * width) - bell(offset, 0, width)
+def _fold(offset: Array, width: float | Array) -> Array:
+    """A shaded valley, with a lit bank on the side of positive `offset`."""
+    return 0.4 * bell(offset, 1.9 * width, 1.3 * width) - bell(offset, 0, width)
 
 
-def _furrow(beyond: Array, inner: float, outer: float) -> Array:
+def _furrow(beyond: Array, inner: float | Array, outer: float | Array) -> Array:
     """A valley under a bulge of flesh, whose shade fades slowly on the side of positive `beyond`."""
-    return -np.where(beyond > 0, bell(beyond, 0, outer), bell(beyond, 0, inner))
+    return -bell(beyond, 0, np.where(beyond > 0, outer, inner))
 
 
-def _frown(x: Array, y: Array) -> Array:
-    lines = _fold(x - 4.2 - 0.012 * (y - 15) ** 2, 1.7) * bell(y, 18, 9) + 0.4 * _fold(6 - y, 1.4) * bell(x, 0, 6)
-    return 0.62 * lines - 0.3 * bell(x, 16, 9) * bell(y, 11, 5)  # knitted brows shade the eyes' inner corners
+def _frown(across: Array, y: Array) -> Array:
+    x = np.abs(across)
+    length = np.where(across > 0, 8.0, 6.0)  # no two furrows are alike
+    furrows = _furrow(x - 5.4 - 0.012 * (y - 17) ** 2, 2.4, 3.2) * bell(y, 20, length)
+    dimples = _fold(30 + 0.2 * (x - 20) - y, 3.2) * bell(x, 20, 9)  # where the muscle pulls on the skin
+    return 0.36 * furrows + 0.22 * dimples - 0.26 * bell(x, 19, 11) * bell(y, 11, 5)
 
 
 def _drawn_down(out: Array, up: Array) -> Array:
-    return 0.62 * _furrow(out - 1.5 + 0.42 * up, 1.7, 3.2) * bell(up, -4, 8)
+    return 0.2 * _furrow(out + 0.7 * up + 1, 6, 3.2) * bell(up, -5, 8) + 0.1 * bell(out, 4, 6) * bell(up, 4, 5)
 
 
-def _sneer(x: Array, y: Array, nose_y: float, mouth: Array) -> Array:
-    slants = sum(
-        weight * _fold(height - 0.75 * x - y, 1.4) * bell(x, 7.5, 4.5) for height, weight in ((2, 0.8), (-4, 0.9))
-    )
-    path = PchipInterpolator(
-        [mouth[1] - 4, mouth[1] + 10, nose_y + 3, nose_y + 13], [mouth[0] + 4, mouth[0] + 2, 19, 11]
-    )
-    beside = _furrow(x - path(np.clip(y, mouth[1] - 4, nose_y + 13)), 1.8, 3.6) * bell(y, nose_y - 1, 13)
-    return 0.4 * slants + 0.42 * beside + 0.3 * _under_eye(x, y)
+def _sneer(x: Array, y: Array, wing_y: float, beyond: Array) -> Array:
+    bridge = _fold(-2 - 0.5 * x - y, 2.8) * bell(x, 5, 7) - bell(x, 0, 8) * bell(y, 8, 4)
+    beside = _furrow(beyond + 1.5, 2.8, 5.5) * bell(y, wing_y - 2, 12)
+    bunched = bell(x, 12, 14) * bell(y, wing_y + 19, 6)
+    return 0.2 * bridge + 0.46 * beside + 0.11 * bunched + 0.1 * _under_eye(x, y)
 
 
-def _smile(x: Array, y: Array, nose_y: float, mouth: Array) -> Array:
-    path = PchipInterpolator(
-        [mouth[1] - 20, mouth[1] - 4, mouth[1] + 7, nose_y + 2, nose_y + 14],
-        [mouth[0] + 2, mouth[0] + 6.5, mouth[0] + 3.5, 19.5, 13],
-    )
-    beside = _furrow(x - path(np.clip(y, mouth[1] - 20, nose_y + 14)), 2.2, 4.2)
-    reach = ramp(y, mouth[1] - 12, mouth[1] + 8) * ramp(y, nose_y + 12, nose_y + 4)
-    return 0.48 * beside * reach + 0.2 * _under_eye(x, y)
+def _smile(x: Array, y: Array, wing_y: float, beyond: Array, out: Array, up: Array) -> Array:
+    spread = 1 + 0.4 * ramp(y, wing_y, wing_y - 22)  # the fold opens out as it leaves the nose
+    beside = _furrow(beyond, 1.9 * spread, 4.6 * spread) * ramp(up, -14, 8) * ramp(y, wing_y + 8, wing_y - 8)
+    apple = bell(x, 31, 11) * bell(y, wing_y + 3, 8)
+    tuck = bell(out, 0.5, 3.6) * bell(up, 1, 3.4)
+    return 0.38 * beside + 0.15 * apple - 0.5 * tuck + 0.11 * _under_eye(x, y)
 
 
 def _under_eye(x: Array, y: Array) -> Array:
-    return _fold(-11.5 + 0.016 * (x - 32) ** 2 - y, 1.7) * bell(x, 29, 13)
+    """The roll of the lower lid, and the shade under it."""
+    return _fold(y + 11.5 - 0.012 * (x - 26) ** 2, 2.2) * bell(x, 30, 12)
 
 
 def _forehead(x: Array, y: Array) -> Array:
-    lines = sum(_fold(height + 1.2 * np.cos(x / 11) - 0.002 * x**2 - y, 1.4) for height in (34, 41, 48))
-    return 0.2 * lines * ramp(x, 42, 18)
+    waves = sum(
+        depth * _fold(height + np.cos(x / 11) - 0.002 * x**2 - y, 2.3) for height, depth in ((33, 1), (42, 0.7))
+    )
+    stretched = bell(x, 0, 5.5) * bell(
+        y, 14, 10
+    )  # the skin between lifted brows is drawn smooth, and catches the light
+    return 0.13 * waves * ramp(x, 40, 8) + 0.17 * stretched
 
 
 def _raised_chin(x: Array, up: Array) -> Array:
-    return 0.5 * _fold(-3.5 - 0.02 * x**2 - up, 2.2) * bell(x, 0, 15)
+    return 0.32 * _fold(-3.5 - 0.02 * x**2 - up, 3.4) * bell(x, 0, 13)

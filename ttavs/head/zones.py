@@ -24,6 +24,8 @@ Lines = tuple[Indices, Indices]  # the upper and lower edge of an opening, corne
 _RADII = {"2.1": 0.6, "2.10": 0.33, "3": 0.2, "4": 0.56, "5": 0.62, "9": 0.25, "10": 0.42}
 _LIP_SIGMA, _PUSH_SIGMA, _INNER_CORNER_SIGMA, _OUTER_CORNER_SIGMA = 0.135, 0.25, 0.07, 0.25
 _LIP_EDGE_REACH, _LID_EDGE_REACH = 0.11, 0.13
+# How far the inner and the outer corner of an eye sink as its lower lid rises. That bends a smiling eye into an arch.
+_INNER_BOW, _OUTER_BOW = 0.15, 0.45
 _SMOOTHING_STEPS = 6
 _NEGLIGIBLE = 0.002  # of the point's own movement
 
@@ -153,12 +155,15 @@ class _Zones:
         if "eyelid" in fap.name:
             _, which, side, _ = fap.name.split("_")
             upper, lower = skin.lids[side]
+            middle = x[skin.points[fap.point]]
             for line, moves in ((upper, which == "t"), (lower, which == "b")):
                 gap = np.interp(x[line], np.sort(x[upper]), y[upper][np.argsort(x[upper])]) - np.interp(
                     x[line], np.sort(x[lower]), y[lower][np.argsort(x[lower])]
                 )
-                at_point = np.interp(x[skin.points[fap.point]], x[line], gap)
-                missing[line] = moves * fap.axis[1] * gap / at_point - field[line, 1]
+                at_point = np.interp(middle, x[line], gap)
+                outward = (x[line] - middle) / (np.ptp(x[line]) / 2) * (1 if side == "l" else -1)
+                bow = np.where(outward > 0, _OUTER_BOW, _INNER_BOW) * outward**2 if which == "b" else 0
+                missing[line] = moves * fap.axis[1] * gap / at_point - bow - field[line, 1]
             field[:, 1] += self._spread(missing, self._to_lids[side], _LID_EDGE_REACH)
         return field
 

@@ -11,7 +11,7 @@ def _upper(side: str) -> list[dict[str, float]]:
     """The frown, the nose wrinkle, the smile's folds and the forehead."""
     return [
         {f"squeeze_{side}_eyebrow": 1 / 70},
-        {"raise_nose": 1 / 56},
+        {"raise_nose": 1 / 46},
         {f"lift_{side}_cheek": 1 / 280, f"stretch_{side}_nose": 1 / 180, f"stretch_{side}_cornerlip": 1 / 600},
         {f"raise_{side}_i_eyebrow": 1 / 330, f"raise_{side}_m_eyebrow": 1 / 400},
     ]
