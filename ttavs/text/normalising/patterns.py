@@ -45,24 +45,20 @@ COUNTER = re.compile(
 
 @dataclass(frozen=True)
 class Rule:
-    """It is compiled when it is first tried, as a text of characters alone needs no rule."""
+    """Its pattern is compiled when it is first tried, as a text of characters alone needs no rule."""
 
     written: str
-    after: str
+    before: re.Pattern[str] | None
     speak: Speak
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
         return re.compile(self.written)
 
-    @cached_property
-    def _before(self) -> re.Pattern[str]:
-        return re.compile(f"(?:{self.after})[ :*]*$")
-
     def apply(self, found: Found) -> str | None:
         """The reading of a match of its pattern, or None if the context is not the rule's."""
         at = found.start()
-        fits = not self.after or self._before.search(found.string, max(at - _CONTEXT, 0), at)
+        fits = not self.before or self.before.search(found.string, max(at - _CONTEXT, 0), at)
         return self.speak(found) if fits else None
 
 
@@ -76,7 +72,7 @@ class Rules(list[Rule]):
         """`after` is what must stand just to the left."""
 
         def add(speak: Speak) -> Speak:
-            self.append(Rule(pattern, after, speak))
+            self.append(Rule(pattern, re.compile(f"(?:{after})[ :*]*$") if after else None, speak))
             return speak
 
         return add
