@@ -19,7 +19,7 @@ DELAY = LEAD + SLICE_SAMPLES // 2  # from the start of a slice's FFT to the star
 
 _WINDOW = np.hanning(2 * SLICE_SAMPLES + 1)[:-1].astype(np.float32)
 _KNEE_HZ = 1500  # bands are evenly spaced below this, and widen above it
-_BINS_HZ: Array = np.fft.rfftfreq(FFT_SIZE, 1 / SAMPLE_RATE)
+_BINS_HZ = np.fft.rfftfreq(FFT_SIZE, 1 / SAMPLE_RATE).astype(np.float64)
 _PULSE_REACH = 12  # samples on each side of a pulse, which falls between samples
 _LOWEST_HZ, _STEEPEST = 55, 0.15  # a lower pitch, or a greater change of its logarithm in a step, is not heard as pitch
 
