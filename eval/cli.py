@@ -6,14 +6,16 @@ from typing import Annotated, Any
 
 import typer
 
+from eval.lips.commands import Videos, fit, script
 from eval.study.commands import analysing, people, running
-from ttavs.commands.arguments import AsJson, HeadFile, Voice
+from ttavs.commands.arguments import AsJson, HeadFile, LexiconFile, VisemesFile, Voice
 from ttavs.commands.running import new_app, run
 
 app, measure = new_app("Perceptual studies, and measures of what ttavs makes."), new_app("Objective measures.")
 for command in (
     *(running.new, running.render, running.serve, people.progress, people.participants, people.erase),
     *(analysing.report, running.export, analysing.power),
+    *(script, fit),
 ):
     app.command()(command)
 app.add_typer(measure, name="measure")
@@ -96,6 +98,20 @@ def listening(
 
     samples = listening.recordings(recordings) if recordings else listening.spoken(load_sentences(file), voice)
     _report(listening.measure_listening(samples), as_json)
+
+
+@measure.command()
+def lips(
+    videos: Videos,
+    visemes: VisemesFile = None,
+    blend: str = "natural",
+    lexicon: LexiconFile = None,
+    as_json: AsJson = False,
+) -> None:
+    """How near the lips come to those of a real speaker on video, beside loudness alone."""
+    from eval.lips.measure import measure_lips
+
+    _report(measure_lips(videos, visemes, blend, lexicon), as_json)
 
 
 @measure.command()

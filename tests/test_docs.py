@@ -8,7 +8,9 @@ import pytest
 from eval.study.rules import Recruiting
 from expressions import Repertoire
 from ttavs import read
-from ttavs.rigging.formats.points_file import read_points
+from ttavs.inputs.visemes import load_visemes
+from ttavs.rigging.formats.points_file import read_picture_points, read_points
+from ttavs.rigging.formats.shapes_file import read_shapes
 
 ROOT = Path(__file__).parent.parent
 PAGES = {page: page.read_text(encoding="utf-8") for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"))}
@@ -33,12 +35,19 @@ def test_numbers_are_read_as_the_table_says(written, spoken):
 
 
 def test_the_example_files_load(tmp_path):
-    expressions, points = (block for kind in ("[expressions", "[points") for block in blocks("toml") if kind in block)
+    def example(page, table):
+        (block,) = (each for each in blocks("toml") if each in PAGES[ROOT / f"docs/{page}.md"] and table in each)
+        (tmp_path / page).write_text(block, encoding="utf-8")
+        return tmp_path / page
+
+    expressions = example("face", "[expressions").read_text(encoding="utf-8")
     assert "smirk" in Repertoire(expressions).names
     (directions,) = (block for block in blocks("toml") if "[directions" in block)
     assert Repertoire(directions).directions.meaning("敬了个礼").pause == 0.4
-    (tmp_path / "points").write_text(points, encoding="utf-8")
-    assert len(read_points(tmp_path / "points")) == 4
+    assert len(read_points(example("avatars", "[points"))) == 4
+    assert len(read_picture_points(example("photos", "[points")).points) == 4
+    assert len(read_shapes(example("avatars", "[shapes"), {"Mouth Ah", "7", "Frown L", "Frown R", "Big grin"})) == 5
+    assert load_visemes(example("fitting", "[visemes")).shape_of("a")["jaw"] == 420
     (tmp_path / "lexicon").write_text(*blocks("ini"), encoding="utf-8")
     assert read("曾乐", lexicon=tmp_path / "lexicon").syllables[0].pinyin == "zeng1"
 

@@ -56,6 +56,7 @@ class VisemeSet(Mapping[str, Viseme]):
     def __init__(self, *changes: Table) -> None:
         self._changes, self._table = changes, reduce(_merged, changes, _TABLE)
         self._visemes = {name: self.made(name, self._table["visemes"][name]) for name in _ORDER}
+        self.pauses = {name: self.made("sil", entry) for name, entry in self._table["pauses"].items()}
 
     def __getitem__(self, name: str) -> Viseme:
         return self._visemes[name]

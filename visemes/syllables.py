@@ -43,6 +43,8 @@ def final_steps(final: str, visemes: VisemeSet = VISEMES, *, erhua: bool = False
     """The shapes of a final, in order."""
     entry = _FINALS[final]
     *medials, nucleus = (visemes[name] for name in entry["path"])
+    if other := visemes.get(entry.get("towards", "")):
+        nucleus = _towards(nucleus, other, 0.5, {*nucleus.faps, *other.faps})
     steps = [*(Step(medial, _MEDIAL_SHARE) for medial in medials), Step(nucleus, _NUCLEUS_SHARE)]
     if erhua:  # the r takes the place of any ending
         steps.append(Step(visemes["er"], _ENDING_SHARE))

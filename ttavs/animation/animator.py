@@ -15,6 +15,7 @@ from ttavs.animation.heard import HeardMouth, mouth_at
 from ttavs.animation.lips import keep_lips_apart, make_contacts, make_weighted_contacts, round_to_whole
 from ttavs.animation.natural import AT_REST, Mouth, speak
 from ttavs.animation.paper import paper_targets
+from ttavs.animation.pauses import with_breaths, with_silences
 from ttavs.animation.yielding import make_room
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4 import FAP_COUNT, LOW_LEVEL, fap_vector
@@ -42,6 +43,15 @@ class PhraseTargets:
     heard: Sequence[HeardMouth] = ()  # where there is speech that the text does not have
     shapes: VisemeSet = VISEMES  # which `visemes` were taken from
 
+    def with_pauses(self, *, was_open: bool) -> list[TimedViseme]:
+        """Speech that the text does not have moves the mouth itself, so there is no breath around that."""
+        if not self.visemes:
+            return []
+        if self.heard:
+            return with_silences(self.visemes, self.shapes)
+        goes_on = self.ending in ("", ",")
+        return with_breaths(self.visemes, self.shapes, self.start, self.end, was_open=was_open, goes_on=goes_on)
+
 
 @dataclass(frozen=True, slots=True)
 class Carry:
@@ -63,10 +73,7 @@ def animate(phrase: PhraseTargets, times: Array, carry: Carry, options: SpeechOp
         targets = paper_targets(phrase.visemes, acts, phrase.start, phrase.end, phrase.shapes)
         face = lay_poses(blend(targets, shares(targets, times)), acts, times, Layer.FACE) + heard.faps
     else:
-        effort = life.effort(np.array(phrase.loudness_db) * options.life)
-        mouth = speak(
-            phrase.visemes, effort.tolist(), np.append(times, phrase.end), phrase.start, carry.mouth, phrase.shapes
-        )
+        mouth = spoken_mouth(phrase, times, carry.mouth, has_life=options.life)
         carry, mouth = replace(carry, mouth=mouth[-1:]), mouth[:-1] + heard
         face = make_room(posed(acts, times), mouth) + mouth.faps
 
@@ -77,6 +84,13 @@ def animate(phrase: PhraseTargets, times: Array, carry: Carry, options: SpeechOp
     if options.blend == "natural":
         face = make_possible(make_weighted_contacts(make_contacts(face, phrase.visemes, times), contacts))
     return round_to_whole(face), carry
+
+
+def spoken_mouth(phrase: PhraseTargets, times: Array, before: Mouth, *, has_life: bool) -> Mouth:
+    """The natural blend of the phrase's visemes alone: at each of `times`, and then at its end."""
+    effort = life.effort(np.array(phrase.loudness_db) * has_life)
+    visemes = phrase.with_pauses(was_open=bool(before.speaking.item() > 0.5))
+    return speak(visemes, effort.tolist(), np.append(times, phrase.end), phrase.start, before)
 
 
 def wait(pose: Pose, times: Array, options: SpeechOptions) -> Array:

@@ -33,7 +33,7 @@ def dominance_curves(phrase: PhraseTargets, blend: Blend) -> list[DominanceCurve
     if blend == "paper":
         targets = paper_targets(phrase.visemes, phrase.acts, phrase.start, phrase.end, phrase.shapes)
     else:
-        targets = mouth_targets(phrase.visemes, [1.0] * len(phrase.syllables), phrase.shapes) if phrase.visemes else []
+        targets = mouth_targets(phrase.with_pauses(was_open=False), [1.0] * len(phrase.syllables))
         curves = [
             DominanceCurve(pose.name, False, times, presence(timed, pose.curve, times))
             for timed in phrase.acts

@@ -34,6 +34,10 @@ _CONTACT_CHANCES = (0.05, 0.25)
 # How far a contact at each offset shuts the mouth. Over 1, a short one is still made after the smoothing.
 _CONTACT_WEIGHTS = np.array([0, 0, 0.4, 1.25, 1.25, 0.4, 0])[:, None]
 _FADE_STEPS = 4
+# After speech the lips stay apart for a breath. The wish for one grows over the first of these seconds of speech and
+# fades over the second of silence, and shows between these two levels. So a stray blip in music leaves none.
+_BREATH_TIMES_S, _BREATH_LEVELS = (0.3, 1.0), (0.3, 0.6)
+_BREATH_SIZE = 0.75  # of a whole breath, as this pause may be the end of a sentence
 
 _COLUMNS = FAP_COUNT + 2 + len(CONTACTS)  # the FAPs, how rounded the mouth is, how far it speaks, and each contact
 _PART_OF = np.append(PART_OF_COLUMN, [PARTS.index("rounding"), PARTS.index("jaw")])
@@ -82,6 +86,23 @@ def mouth_of(heard: Heard, visemes: VisemeSet) -> HeardMouth:
     shapes = shares.reshape(len(shares), -1) @ values
     contacts = (_between(heard.chances @ _IS_CONTACT, _CONTACT_CHANCES) * _CONTACT_WEIGHTS).max(axis=1)
     return HeardMouth(heard.first_step, np.concatenate([shapes, contacts], axis=1) * speech_in(heard)[:, None])
+
+
+class Breathing:
+    """For one stream. It cannot know whether speech will go on, so it breathes for a moment after any."""
+
+    def __init__(self, visemes: VisemeSet) -> None:
+        self._row, self._wish = np.zeros(_COLUMNS), 0.0
+        self._row[:FAP_COUNT], self._row[FAP_COUNT + 1] = viseme_arrays(visemes.pauses["breath"])[0], 1
+
+    def added_to(self, mouth: HeardMouth, heard: Heard) -> HeardMouth:
+        speech, wishes = speech_in(heard), []
+        for sure in speech.tolist():
+            change = sure / _BREATH_TIMES_S[0] - (1 - sure) / _BREATH_TIMES_S[1]
+            self._wish = min(max(self._wish + change / STEP_RATE, 0), 1)
+            wishes.append(self._wish)
+        breath = _BREATH_SIZE * (1 - speech) * _between(np.array(wishes), _BREATH_LEVELS)
+        return HeardMouth(mouth.first_step, mouth.rows + np.outer(breath, self._row))
 
 
 def speech_in(heard: Heard) -> Array:

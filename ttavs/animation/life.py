@@ -78,8 +78,8 @@ def cut_short(timed: TimedAct, time: float) -> TimedAct:
 
 
 def effort(loudness: Array) -> Array:
-    """A syllable that is 6 dB louder opens the mouth about a sixth wider."""
-    return np.clip(1 + 0.028 * loudness, 0.8, 1.2)
+    """A syllable that is 6 dB louder opens the mouth about a fifth wider."""
+    return np.clip(1 + 0.035 * loudness, 0.75, 1.2)
 
 
 def accents(

@@ -9,7 +9,7 @@ import numpy as np
 from ttavs.animation import life
 from ttavs.animation.acting import HEAD, TimedAct
 from ttavs.animation.animator import make_possible, move_head_and_eyes, posed
-from ttavs.animation.heard import HeardMouth, mouth_at, mouth_of
+from ttavs.animation.heard import Breathing, HeardMouth, mouth_at, mouth_of
 from ttavs.animation.heard_visemes import VisemeNamer, events_of
 from ttavs.animation.lips import keep_lips_apart, make_weighted_contacts, round_to_whole
 from ttavs.animation.yielding import make_room
@@ -41,6 +41,7 @@ class LiveFace:
     def __init__(self, options: SpeechOptions, sample_rate: int) -> None:
         self._options, self._rate, self._namer = options, sample_rate, VisemeNamer()
         self._shapes = load_visemes(options.visemes)
+        self._breathing = Breathing(self._shapes)
         self._blinking, self._glancing, self._stressing = (
             np.random.default_rng([life.seed_of(options), 0, stream]) for stream in (1, 2, 3)
         )
@@ -55,7 +56,7 @@ class LiveFace:
         self, heard: Heard, acts: Sequence[TimedAct], start: float, end: float, frames: range
     ) -> tuple[Array, tuple[VisemeEvent, ...]]:
         """The FAPs of the frames, and the visemes. They lie between the last step before and the last of `heard`."""
-        own, names = mouth_of(heard, self._shapes), self._namer.names(heard)
+        own, names = self._breathing.added_to(mouth_of(heard, self._shapes), heard), self._namer.names(heard)
         self._mouth = own.after(self._mouth) if self._mouth else own
         accents = list(self._accents(heard, names)) if self._options.life else []
         if accents or frames.stop > self._plan.frames.stop or tuple(acts) != self._plan.acts:

@@ -11,15 +11,13 @@ from ttavs.animation.dominance import PARTS, Target, blend, shares
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4 import FAP_COUNT, columns, fap_vector
 from visemes import Viseme
-from visemes.shapes import VisemeSet
 
 # A viseme is at full strength for this share of its length, so a long vowel is held, not just touched.
 _HELD_SHARE = 0.45
 _SOFTNESS = 0.012
-# The mouth starts to move this long before a phrase, and is at rest this long after it.
-LEFT_SILENCE, RIGHT_SILENCE = 0.11, 0.16
 # What the last phrase left on the mouth fades out over this long, which is within the next one's lead-in.
 _HANDOVER = 0.1
+_SETTLING = 0.28  # the same when nothing more is said; the rest after an utterance is longer
 # The paper's visemes pull on the brows too. Here they have no say there, but the table needs a rate.
 FACE_RATE_PER_S = 12.0
 
@@ -55,50 +53,33 @@ def viseme_arrays(viseme: Viseme) -> tuple[Array, Array, Array]:
     return fap_vector(viseme.faps), np.array(rates, dtype=float), np.array(strength, dtype=float)
 
 
-def with_silences(visemes: Sequence[TimedViseme], shapes: VisemeSet) -> list[TimedViseme]:
-    """A phrase's visemes between the left and the right silence."""
-    before, after = visemes[0].start - LEFT_SILENCE, visemes[-1].end + RIGHT_SILENCE
-    return [
-        TimedViseme(shapes["sil"], before, before, 0),
-        *visemes,
-        TimedViseme(shapes["sil"], after, after, 0),
-    ]
-
-
-def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float], shapes: VisemeSet) -> list[Target]:
-    """`effort` scales how far each syllable opens the mouth."""
+def mouth_targets(visemes: Sequence[TimedViseme], effort: Sequence[float]) -> list[Target]:
+    """`visemes` has its pauses. `effort` scales how far each syllable opens the mouth."""
     targets = []
-    for timed in with_silences(visemes, shapes):
+    for timed in visemes:
         faps, rates, strength = viseme_arrays(timed.viseme)
-        if not timed.viseme.initials:
+        is_pause = timed.viseme.name == "sil"
+        if not (timed.viseme.initials or is_pause):
             faps = faps * (1 + (effort[timed.syllable] - 1) * _FOLLOWS_EFFORT)
-        hold = _HELD_SHARE * (timed.end - timed.start) / 2
+        hold = (1 if is_pause else _HELD_SHARE) * (timed.end - timed.start) / 2
         targets.append(Target(timed.viseme.name, (timed.start + timed.end) / 2, faps, rates, strength, hold, _SOFTNESS))
     return targets
 
 
-def speak(
-    visemes: Sequence[TimedViseme],
-    effort: Sequence[float],
-    times: Array,
-    start: float,
-    before: Mouth,
-    shapes: VisemeSet,
-) -> Mouth:
+def speak(visemes: Sequence[TimedViseme], effort: Sequence[float], times: Array, start: float, before: Mouth) -> Mouth:
     """The mouth of a phrase that begins at `start`, taking over from how `before` left it."""
     fresh = AT_REST
     if visemes:
-        targets = mouth_targets(visemes, effort, shapes)
-        weights = shares(targets, times)
-        own = [timed.viseme for timed in with_silences(visemes, shapes)]
-        # Exponentials never quite reach rest, so each silence is given the last word.
-        resting = smoothstep((times - targets[-1].time) / _HANDOVER)[:, None]
+        targets = mouth_targets(visemes, effort)
+        weights, shapes = shares(targets, times), [timed.viseme for timed in visemes]
+        # Exponentials never quite reach rest, so a silence at the end is given the last word.
+        resting = smoothstep((times - targets[-1].time) / _HANDOVER)[:, None] * (not shapes[-1].faps)
         fresh = Mouth(
             (1 - resting) * blend(targets, weights),
-            (1 - resting) * (weights[PARTS.index("rounding")] @ [[shape.round] for shape in own]),
-            (1 - resting) * (weights[PARTS.index("jaw")] @ [[float(shape.name != "sil")] for shape in own]),
+            (1 - resting) * (weights[PARTS.index("rounding")] @ [[shape.round] for shape in shapes]),
+            (1 - resting) * (weights[PARTS.index("jaw")] @ [[float(bool(shape.faps))] for shape in shapes]),
         )
-    new = smoothstep((times - start) / _HANDOVER)[:, None]
+    new = smoothstep((times - start) / (_HANDOVER if visemes else _SETTLING))[:, None]
     return Mouth(
         before.faps + new * (fresh.faps - before.faps),
         before.rounded + new * (fresh.rounded - before.rounded),

@@ -9,7 +9,8 @@ from expressions import Layer, Pose
 from ttavs.animation.acting import TimedAct, pose_vectors
 from ttavs.animation.articulation import TimedViseme
 from ttavs.animation.dominance import PARTS, Target
-from ttavs.animation.natural import viseme_arrays, with_silences
+from ttavs.animation.natural import viseme_arrays
+from ttavs.animation.pauses import with_silences
 from ttavs.mpeg4 import FAP_COUNT
 from visemes.shapes import VisemeSet
 

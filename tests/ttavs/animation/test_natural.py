@@ -5,6 +5,7 @@ from trimesh.triangles import closest_point
 from eval.sync import closures
 from expressions import BASIC
 from ttavs import Synthesizer
+from ttavs.animation.lips import lip_gaps
 from ttavs.mpeg4 import COLUMN, columns
 from ttavs.render.stills import pose
 
@@ -81,10 +82,22 @@ def test_a_smile_does_not_stop_u_from_rounding(plain):
     assert smiling < 0.7 * neutral < -70
 
 
-def test_the_mouth_rests_in_a_pause(plain):
-    speech = plain.synthesize('好啊<break time="1s"/>他说')
-    first, last = speech.syllables[1].end + 0.3, speech.syllables[2].start - 0.1
-    assert not speech.faps[round(first * 30) : int(last * 30), MOUTH].any()
+def gaps_between(speech, first, last):
+    return lip_gaps(speech.faps[round(first * 30) : round(last * 30)])[:, 0]
+
+
+def test_the_mouth_rests_in_a_long_pause_and_breathes_in_before_it_ends(plain):
+    speech = plain.synthesize('好啊<break time="3s"/>爸爸')
+    first, last = speech.syllables[1].end, speech.syllables[2].start
+    assert not speech.faps[round((first + 1.1) * 30) : int((last - 0.9) * 30), MOUTH].any()
+    assert gaps_between(speech, last - 0.3, last - 0.15).min() > 200
+
+
+def test_the_lips_stay_apart_between_phrases_and_meet_at_the_end(plain):
+    speech = plain.synthesize("好啊，他说。她来了。")
+    comma, stop = (gaps_between(speech, speech.syllables[at].end, speech.syllables[at + 1].start) for at in (1, 3))
+    assert 80 < stop.min() < 200 < comma.min()
+    assert not speech.faps[[0, -1]][:, MOUTH].any()
 
 
 def test_nothing_jumps_between_phrases(synth):

@@ -34,15 +34,15 @@ def equation_3(targets, column, t):
 
 
 def test_the_targets_are_the_visemes_two_silences_and_the_expressions():
-    targets = paper_targets(SPOKEN, ACTS, 0, 1.2)
+    targets = paper_targets(SPOKEN, ACTS, 0, 1.2, VISEMES)
     assert [target.name for target in targets] == ["sil", "er", "b", "a", "sil", "neutral", "surprise"]
     assert [target.time for target in targets[1:4]] == pytest.approx([0.35, 0.55, 0.75])
-    np.testing.assert_array_equal(targets[3].faps, fap_vector(VISEMES["a"].faps))
+    np.testing.assert_array_equal(targets[3].faps, fap_vector(VISEMES.for_paper["a"].faps))
     np.testing.assert_array_equal(targets[-1].faps, fap_vector(SURPRISE.faps))
 
 
 def test_the_paper_blend_is_equations_2_and_3():
-    targets = paper_targets(SPOKEN, ACTS, 0, 1.2)
+    targets = paper_targets(SPOKEN, ACTS, 0, 1.2, VISEMES)
     direct = np.array([[equation_3(targets, column, t) for column in range(68)] for t in TIMES])
     np.testing.assert_allclose(blend(targets, shares(targets, TIMES)), direct, atol=1e-9)
     frames, _ = animate(
@@ -52,5 +52,5 @@ def test_the_paper_blend_is_equations_2_and_3():
 
 
 def test_a_long_pause_does_not_underflow():
-    targets = paper_targets(SPOKEN, [], 0, 1.2)[:5]
+    targets = paper_targets(SPOKEN, [], 0, 1.2, VISEMES)[:5]
     assert np.abs(blend(targets, shares(targets, np.array([60.0])))).max() < 500

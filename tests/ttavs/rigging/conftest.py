@@ -18,7 +18,8 @@ from ttavs.head.arkit import NAMES
 from ttavs.head.encoding import encode
 from ttavs.rigging.geometry.meshes import grid_triangles
 from ttavs.rigging.importing import import_head
-from ttavs.rigging.photo.relief import head_from_photo
+from ttavs.rigging.photo.portrait import read_portrait
+from ttavs.rigging.photo.relief import head_of
 from ttavs.runtime.wheels import Wheel
 from ttavs.vision import landmarks
 
@@ -230,7 +231,7 @@ def made(samples):
         if name in HEADS:
             return HEADS[name]
         is_photo = name.endswith((".png", ".jpg"))
-        head = head_from_photo(samples / name) if is_photo else import_head(samples / name).head
+        head = head_of(read_portrait(samples / name)) if is_photo else import_head(samples / name).head
         (path := samples / f"{name}.head.glb").write_bytes(encode(head))
         return path
 

@@ -15,7 +15,7 @@ from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import pose
 from ttavs.rigging.photo.portrait import read_portrait
-from ttavs.rigging.photo.relief import head_from_photo
+from ttavs.rigging.photo.relief import head_of
 
 SMILING, IN_GLASSES = "astronaut.png", "hopper.jpg"
 INSIDE = ("mouth_lining", "tongue", "upper_teeth", "lower_teeth", "as_photographed")
@@ -89,7 +89,7 @@ def test_the_mouth_has_the_light_and_the_tone_of_a_dim_faded_print(samples, tmp_
     ImageOps.colorize(Image.open(samples / IN_GLASSES).convert("L"), (40, 30, 20), (150, 125, 90)).save(
         tmp_path / "a.png"
     )
-    head = head_from_photo(tmp_path / "a.png")
+    head = head_of(read_portrait(tmp_path / "a.png"))
     red, green, blue = camera(head)(pose("a", "joy"))[seen(head, *INSIDE)(pose("a", "joy"))].T
     assert (red.min() > 35, red.max() < 150, np.ptp(red) > 30) == (True, True, True)
     assert np.abs(green / red - 0.81).max() < 0.1 > np.abs(blue / red - 0.57).max()
@@ -118,7 +118,7 @@ def test_glasses_keep_still_whatever_the_face_does(samples, tmp_path):
         pen.rounded_rectangle((x - 54, y - 32, x + 54, y + 50), 26, outline=(0, 40, 160), width=5)
     pen.line((322, 257, 344, 258), (0, 40, 160), 5)
     photo.save(tmp_path / "a.png")
-    draw = camera(head_from_photo(tmp_path / "a.png"))
+    draw = camera(head_of(read_portrait(tmp_path / "a.png")))
 
     def rims(faps):
         picture = draw(faps)

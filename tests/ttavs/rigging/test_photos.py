@@ -8,7 +8,8 @@ from ttavs.mpeg4 import fap_vector
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import portrait, pose
-from ttavs.rigging.photo.relief import head_from_photo
+from ttavs.rigging.photo.portrait import read_portrait
+from ttavs.rigging.photo.relief import head_of
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +19,9 @@ def photo(samples):
 
 
 def at_rest(path, size=(110, 110)):
-    return np.array(portrait(Renderer(Look(size=size, background="#00ff00"), head_from_photo(path)), pose()), int)
+    return np.array(
+        portrait(Renderer(Look(size=size, background="#00ff00"), head_of(read_portrait(path))), pose()), int
+    )
 
 
 def differs(picture, photo):
@@ -48,7 +51,7 @@ def test_at_rest_it_is_the_photograph(photo, tmp_path, save):
 
 def test_sixteen_bits_of_grey_stay_grey_also_in_the_mouth(photo, tmp_path):
     Image.fromarray(np.array(photo.convert("L"), np.uint16) * 257).save(tmp_path / "a.png")
-    renderer = Renderer(Look(size=(110, 110)), head_from_photo(tmp_path / "a.png"))
+    renderer = Renderer(Look(size=(110, 110)), head_of(read_portrait(tmp_path / "a.png")))
     assert differs(np.array(portrait(renderer, pose()), int), photo.convert("L")).mean() < 3
     assert np.ptp(np.array(portrait(renderer, pose("l"))), axis=2).max() < 20
 
@@ -88,7 +91,7 @@ def test_what_is_no_portrait_is_refused_with_its_cause(samples, photo, tmp_path)
         tmp_path / "none.jpg": "No such file",
     }.items():
         with pytest.raises(InputError, match=cause):
-            head_from_photo(path)
+            head_of(read_portrait(path))
 
 
 def test_the_command_writes_a_head_that_speaks_and_its_check_sheet(ttavs, samples, synth, tmp_path):

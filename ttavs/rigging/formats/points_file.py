@@ -1,6 +1,5 @@
 """The TOML file in which a user can correct the feature points of a mesh or a picture."""
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 
 from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError
-from ttavs.rigging.geometry.models import read_numbers
+from ttavs.rigging.formats.toml_file import read_toml
 from ttavs.vision.landmarks import FEATURES
 
 VERSION = 1
@@ -55,7 +54,7 @@ def _points_table(points: Mapping[str, Array]) -> str:
 
 def read_points(path: Path) -> dict[str, Array]:
     """Those of a model."""
-    given = _points(path, _table(path), 3)
+    given = _points(path, read_toml(path, VERSION, "points"), 3)
     left, right, corner, other = (given[name] for name in NEEDED)
     if not np.cross(left - right, left - corner).any() or (left - right) @ (corner - other) <= 0:
         raise InputError(f"In {path}: {_NO_FACE}.")
@@ -63,7 +62,7 @@ def read_points(path: Path) -> dict[str, Array]:
 
 
 def read_picture_points(path: Path) -> PicturePoints:
-    table = _table(path)
+    table = read_toml(path, VERSION, "points")
     if unknown := table.keys() - {"version", "glasses", "points"}:
         raise InputError(f'In {path}: "{min(unknown)[:40]}" is not known. The file has version, glasses and [points].')
     if not isinstance(glasses := table.get("glasses"), bool | None):
@@ -74,18 +73,6 @@ def read_picture_points(path: Path) -> PicturePoints:
     if left == right or ((corner - other) / (left - right)).real <= 0 or ((corner - left) / (left - right)).imag <= 0:
         raise InputError(f"In {path}: {_NO_FACE}, which is on the picture's right, and y counts down from the top.")
     return PicturePoints(given, glasses)
-
-
-def _table(path: Path) -> dict[str, Any]:
-    try:
-        table = tomllib.loads(read_numbers(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"In {path}: {error}.") from None
-    if (version := table.get("version", VERSION)) != VERSION:
-        raise InputError(f"{path} is of version {version!r}, and this ttavs reads version {VERSION}.")
-    if not isinstance(table.get("points"), dict):
-        raise InputError(f"{path} needs a table [points].")
-    return table
 
 
 def _points(path: Path, table: Mapping[str, Any], axes: int) -> dict[str, Array]:

@@ -1,14 +1,13 @@
 """The TOML file in which a user says what a model's shapes are called."""
 
-import tomllib
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from ssml_ext import suggestion
 from ttavs.errors import InputError
-from ttavs.inputs.text import read_text
 from ttavs.rigging.formats.shape_names import STANDARD, standard_name
+from ttavs.rigging.formats.toml_file import read_toml
 
 VERSION = 1
 _MOST_WEIGHT = 10
@@ -19,16 +18,8 @@ Mixtures = dict[str, dict[str, float]]
 
 def read_shapes(path: Path, own: Collection[str]) -> Mixtures:
     """`own` is the names of the model's shapes."""
-    try:
-        table = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"In {path}: {error}.") from None
-    if (version := table.get("version", VERSION)) != VERSION:
-        raise InputError(f"{path} is of version {version!r}, and this ttavs reads version {VERSION}.")
-    if not isinstance(table.get("shapes"), dict):
-        raise InputError(f'{path} needs a table [shapes], with lines such as jawOpen = "the model\'s name for it".')
     mixtures = {}
-    for key, value in table["shapes"].items():
+    for key, value in read_toml(path, VERSION, "shapes")["shapes"].items():
         if not (name := standard_name(key)):
             advice = " The standard name comes first on a line." if key in own else suggestion(key, STANDARD)
             raise InputError(f'In {path}: "{key[:60]}" is not a standard name of a shape.{advice}')

@@ -1,7 +1,6 @@
 """A talking face from one portrait, after Expressive Textures: a relief of the face, with the photograph on it."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -21,7 +20,7 @@ from ttavs.rigging.photo.eyes import eye_layers
 from ttavs.rigging.photo.layers import in_metres
 from ttavs.rigging.photo.mouth import lip_edges, mouth_layers, tongue_out
 from ttavs.rigging.photo.outline import PUPILS, Outline
-from ttavs.rigging.photo.portrait import Portrait, read_portrait
+from ttavs.rigging.photo.portrait import Portrait
 
 _WIDEST_FRAME = 16 / 9
 _FACE_STEP, _BACKGROUND_STEP, _EDGE_STEP = 4.5, 15.0, 1.2  # between vertices
@@ -34,10 +33,6 @@ _TURN_SHARE = 0.7  # a relief stands less turning than a head does
 _SHARES = {"eyebrow": 0.6, "jaw": 0.8, "ear": 0, "eyelid": 0}
 _DRAWN_SHARES = _SHARES | {"jaw": 0.35, "chin": 0, "cheek": 0, "nose": 0}
 _DEPTH_SHARE = 0.25  # of movement towards the camera, which would take the lips through the layers behind them
-
-
-def head_from_photo(path: Path, points: Path | None = None) -> Head:
-    return head_of(read_portrait(path, points))
 
 
 def head_of(portrait: Portrait) -> Head:
