@@ -39,12 +39,30 @@ def checked_text(piece: object) -> str:
 
 
 def read_text(path: Path, *, encoding: str | None = None, limit_bytes: int = LARGEST_FILE_BYTES) -> str:
+    return decode(_read(path, limit_bytes), encoding=encoding, name=str(path), limit_bytes=limit_bytes)
+
+
+def read_numbers(path: Path) -> str:
+    return decode_numbers(_read(path, LARGEST_FILE_BYTES), str(path), LARGEST_FILE_BYTES)
+
+
+def decode_numbers(data: bytes, name: str, limit_bytes: int) -> str:
+    """A text in which only comments and names can be other than ASCII, so that no encoding is refused."""
+    try:
+        return decode(data, name=name, limit_bytes=limit_bytes)
+    except LimitError:
+        raise
+    except InputError:
+        return data.decode("latin-1").replace("\r\n", "\n")
+
+
+def _read(path: Path, limit_bytes: int) -> bytes:
+    """A little over the limit at most."""
     try:
         with path.open("rb") as file:
-            data = b"".join(islice(iter(partial(file.read, 2**20), b""), limit_bytes // 2**20 + 1))
+            return b"".join(islice(iter(partial(file.read, 2**20), b""), limit_bytes // 2**20 + 1))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    return decode(data, encoding=encoding, name=str(path), limit_bytes=limit_bytes)
 
 
 def decode(

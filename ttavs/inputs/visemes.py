@@ -15,10 +15,10 @@ def load_visemes(source: VisemeSet | str | PathLike[str] | None) -> VisemeSet:
 
 
 def read_changes(path: Path) -> Table:
-    from ttavs.inputs.text import read_text
+    from ttavs.inputs.text import read_numbers
     from visemes.changes import VisemeFileError, changes_in
 
     try:
-        return changes_in(read_text(path))
+        return changes_in(read_numbers(path))
     except VisemeFileError as error:
         raise InputError(f"Cannot use the viseme file {path}. {error}") from None

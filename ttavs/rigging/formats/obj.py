@@ -10,7 +10,7 @@ import numpy as np
 
 from ttavs.errors import InputError
 from ttavs.head.document import file_beside, read_bytes
-from ttavs.rigging.geometry.models import Model, read_numbers
+from ttavs.rigging.geometry.models import Model
 from ttavs.rigging.geometry.textures import CLAY, decode_picture, painted
 
 _MAP_OPTIONS = re.compile(r"^(-\w+(\s+(on|off|[-+]?[\d.]+)(?=\s))*\s+)*")
@@ -56,7 +56,9 @@ def read_obj(path: Path, warnings: list[str]) -> Model:
 
 
 def _statements(path: Path) -> Iterator[tuple[int, str, str]]:
-    for number, line in enumerate(read_numbers(path).replace("\\\n", " ").split("\n"), 1):
+    for number, line in enumerate(
+        decode_numbers(read_bytes(path), str(path), LARGEST_MODEL_BYTES).replace("\\\n", " ").split("\n"), 1
+    ):
         kind, *rest = line.split(None, 1) or [""]
         yield number, kind.lower(), "".join(rest).strip()
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ttavs.errors import InputError
-from ttavs.rigging.geometry.models import read_numbers
+from ttavs.inputs.text import read_numbers
 
 
 def read_toml(path: Path, version: int, needed: str) -> dict[str, Any]:

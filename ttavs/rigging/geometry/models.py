@@ -8,9 +8,7 @@ import numpy as np
 
 from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError, LimitError
-from ttavs.head.document import LARGEST_MODEL_BYTES, read_bytes
 from ttavs.head.model import Part
-from ttavs.inputs.text import decode
 from ttavs.rigging.geometry.meshes import METRE, moved, places_of, with_triangles
 
 AXES = {sign + name: factor * np.eye(3)[at] for at, name in enumerate("xyz") for sign, factor in (("", 1), ("-", -1))}
@@ -40,15 +38,6 @@ class Model:
         if not count:
             raise InputError(OFF_THE_MODEL)
         return [with_triangles(part, triangles) for part, triangles in kept if len(triangles)]
-
-
-def read_numbers(path: Path) -> str:
-    """A text in which only comments and names can be other than ASCII, so that no encoding is refused."""
-    data = read_bytes(path)
-    try:
-        return decode(data, name=str(path), limit_bytes=LARGEST_MODEL_BYTES)
-    except InputError:
-        return data.decode("latin-1").replace("\r\n", "\n")
 
 
 def nearest_axis(direction: Array) -> str:
