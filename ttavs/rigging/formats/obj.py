@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ttavs.errors import InputError
-from ttavs.head.document import file_beside, read_bytes
+from ttavs.head.document import LARGEST_MODEL_BYTES, file_beside, read_bytes
+from ttavs.inputs.text import decode_numbers
 from ttavs.rigging.geometry.models import Model
 from ttavs.rigging.geometry.textures import CLAY, decode_picture, painted
 
