@@ -39,12 +39,12 @@ def _frown(across: Array, y: Array) -> Array:
     x = np.abs(across)
     length = np.where(across > 0, 8.0, 6.0)  # no two furrows are alike
     furrows = _furrow(x - 5.4 - 0.012 * (y - 17) ** 2, 2.4, 3.2) * bell(y, 20, length)
-    dimples = _fold(30 + 0.2 * (x - 20) - y, 3.2) * bell(x, 20, 9)  # where the muscle pulls on the skin
-    return 0.36 * furrows + 0.22 * dimples - 0.26 * bell(x, 19, 11) * bell(y, 11, 5)
+    dimples = _fold(31 + 0.2 * (x - 20) - y, 3.4) * bell(x, 17, 12)  # where the muscle pulls on the skin
+    return 0.36 * furrows + 0.2 * dimples - 0.26 * bell(x, 19, 11) * bell(y, 11, 5)
 
 
 def _drawn_down(out: Array, up: Array) -> Array:
-    return 0.2 * _furrow(out + 0.7 * up + 1, 6, 3.2) * bell(up, -5, 8) + 0.1 * bell(out, 4, 6) * bell(up, 4, 5)
+    return 0.24 * _furrow(out + 0.25 * up + 5, 6, 4) * bell(up, -12, 7) + 0.17 * bell(out, 5, 7) * bell(up, 0, 5)
 
 
 def _sneer(x: Array, y: Array, wing_y: float, beyond: Array) -> Array:
@@ -56,10 +56,12 @@ def _sneer(x: Array, y: Array, wing_y: float, beyond: Array) -> Array:
 
 def _smile(x: Array, y: Array, wing_y: float, beyond: Array, out: Array, up: Array) -> Array:
     spread = 1 + 0.4 * ramp(y, wing_y, wing_y - 22)  # the fold opens out as it leaves the nose
-    beside = _furrow(beyond, 1.9 * spread, 4.6 * spread) * ramp(up, -14, 8) * ramp(y, wing_y + 8, wing_y - 8)
+    beside = _furrow(beyond, 1.7 * spread, 4.4 * spread) * ramp(up, -14, 4) * ramp(y, wing_y + 9, wing_y - 6)
     apple = bell(x, 31, 11) * bell(y, wing_y + 3, 8)
-    tuck = bell(out, 0.5, 3.6) * bell(up, 1, 3.4)
-    return 0.38 * beside + 0.15 * apple - 0.5 * tuck + 0.11 * _under_eye(x, y)
+    tuck = bell(out, 0.5, 3) * bell(up, 0.6, 3)  # the corner of the mouth goes in under the cheek
+    taut = bell(out, -3, 6) * bell(up, -12, 6)
+    leanness = ramp(wing_y, -36, -41)  # a long face has less flesh to fill its folds
+    return (1 + 1.1 * leanness) * (0.27 * beside + 0.09 * apple + 0.06 * taut - 0.36 * tuck) + 0.11 * _under_eye(x, y)
 
 
 def _under_eye(x: Array, y: Array) -> Array:
