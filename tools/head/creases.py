@@ -57,11 +57,12 @@ def _sneer(x: Array, y: Array, wing_y: float, beyond: Array) -> Array:
 def _smile(x: Array, y: Array, wing_y: float, beyond: Array, out: Array, up: Array) -> Array:
     spread = 1 + 0.4 * ramp(y, wing_y, wing_y - 22)  # the fold opens out as it leaves the nose
     beside = _furrow(beyond, 1.7 * spread, 4.4 * spread) * ramp(up, -14, 4) * ramp(y, wing_y + 9, wing_y - 6)
-    apple = bell(x, 31, 11) * bell(y, wing_y + 3, 8)
+    apple = bell(x, 31, 11) * bell(y, wing_y + 1, 7)
     tuck = bell(out, 0.5, 3) * bell(up, 0.6, 3)  # the corner of the mouth goes in under the cheek
     taut = bell(out, -3, 6) * bell(up, -12, 6)
     leanness = ramp(wing_y, -36, -41)  # a long face has less flesh to fill its folds
-    return (1 + 1.1 * leanness) * (0.27 * beside + 0.09 * apple + 0.06 * taut - 0.36 * tuck) + 0.11 * _under_eye(x, y)
+    deep = 0.42 * beside * bell(up, 7, 13) + 0.08 * apple + 0.17 * taut + 0.1 * bell(out, 14, 6) * bell(up, -4, 8)
+    return 0.25 * beside + 0.09 * apple + 0.04 * taut - 0.36 * tuck + leanness * deep + 0.11 * _under_eye(x, y)
 
 
 def _under_eye(x: Array, y: Array) -> Array:

@@ -24,7 +24,7 @@ _UPPER_LIP_LOWERED = fap_vector(
 # All the shares were set by eye, on strips of sentences.
 # How much of an expression's mouth gives way to full rounding, and to speech of any kind.
 _YIELD_TO_ROUNDING = np.zeros(FAP_COUNT)
-_YIELD_TO_ROUNDING[_WIDTH] = 0.55
+_YIELD_TO_ROUNDING[_WIDTH] = 0.8
 _YIELD_TO_ROUNDING[columns("push_?_lip")] = 0.9
 _YIELD_TO_ROUNDING[[*columns("open_jaw", "lower_t_*", "raise_b_*"), *_CORNER_HEIGHTS]] = 0.45
 _YIELD_TO_SPEECH = np.zeros(FAP_COUNT)

@@ -12,7 +12,7 @@ def _upper(side: str) -> list[dict[str, float]]:
     return [
         {f"squeeze_{side}_eyebrow": 1 / 70},
         {"raise_nose": 1 / 46},
-        {f"lift_{side}_cheek": 1 / 300, f"raise_{side}_cornerlip": 1 / 900, f"stretch_{side}_cornerlip": 1 / 700},
+        {f"lift_{side}_cheek": 1 / 240, f"raise_{side}_cornerlip": 1 / 800, f"stretch_{side}_cornerlip": 1 / 1000},
         {f"raise_{side}_i_eyebrow": 1 / 330, f"raise_{side}_m_eyebrow": 1 / 400},
     ]
 
