@@ -5,11 +5,22 @@ from typing import Annotated
 import typer
 
 import ttavs
-from ttavs.commands import batch, demo, doctor, head, live, play, read, say, serve, still, voices
+from ttavs.commands import batch, capture, demo, doctor, head, live, play, read, say, serve, still, voices
 from ttavs.commands.running import new_app, run
 
 app = new_app("Marked-up Mandarin in, a speaking, expressive 3D face out.")
-_COMMANDS = (say.say, read.read, still.still, play.play, demo.demo, batch.batch, serve.serve, live.live, doctor.doctor)
+_COMMANDS = (
+    say.say,
+    read.read,
+    still.still,
+    play.play,
+    capture.capture,
+    demo.demo,
+    batch.batch,
+    serve.serve,
+    live.live,
+    doctor.doctor,
+)
 for command in _COMMANDS:
     app.command()(command)
 app.add_typer(voices.app, name="voices")

@@ -1,5 +1,6 @@
 """Reads saved streams: our own timelines, and the `.fap` files of any MPEG-4 tool."""
 
+import os
 from dataclasses import replace
 from math import ceil
 from os import PathLike
@@ -31,7 +32,18 @@ def read_stream(
         speech = parse_timeline(text) if is_timeline else parse_fap(text, cleared)
     except InputError as error:
         raise type(error)(f"Cannot play {path}: {error}") from None
-    return speech if audio is None else _with_sound(speech, Path(audio))
+    if audio is not None:
+        return _with_sound(speech, Path(audio))
+    if not os.path.isfile(beside := sound_beside(Path(path))) or speech.audio.any():  # noqa: PTH113 (it never raises)
+        return speech
+    if (voiced := _with_sound(speech, beside)).warnings == speech.warnings:
+        return voiced
+    return replace(speech, warnings=(*speech.warnings, f"{beside} is of another length, so it is not played."))
+
+
+def sound_beside(stream: Path) -> Path:
+    """Where the sound of a captured stream is kept. A plain `take.wav` might be a recording of the user's own."""
+    return stream.with_name(f"{stream.name}.wav")
 
 
 def _with_sound(speech: Performance, path: Path) -> Performance:

@@ -25,11 +25,13 @@ _MODELS = {
     "far": "face_detection/face_detection_full_range_sparse",
     "mesh": "face_landmark/face_landmark",
     "iris": "iris_landmark/iris_landmark",
+    "attention": "face_landmark/face_landmark_with_attention",
 }
 _GRIDS = {"near": ((16, 2), (8, 6)), "far": ((48, 1),)}  # a detector's cells a side, and its guesses a cell
 _MOST_FACES = 8
+REINSTALL = "Run `ttavs head install`."
 # The models were trained on crops of these sizes, as multiples of the face's and of the eye's.
-_FACE_CROP, _EYE_CROP = 1.5, 2.3
+FACE_CROP, _EYE_CROP = 1.5, 2.3
 
 # Lines run from the picture's left. Left and right are the face's own.
 UPPER_LIP = (78, 191, 80, 81, 82, 13, 312, 311, 310, 415, 308)
@@ -102,11 +104,19 @@ def _model_file(name: str) -> Path:
     return cache_folder() / "landmarks" / f"{name}.tflite"
 
 
+def is_installed(name: str) -> bool:
+    return _model_file(name).is_file()
+
+
+def fetched_model(name: str) -> Path:
+    if not is_installed(name):
+        install()
+    return _model_file(name)
+
+
 @cache
 def _network(name: str) -> Network:
-    if not _model_file(name).is_file():
-        install()
-    return Network(_model_file(name), "Run `ttavs head install`.")
+    return Network(fetched_model(name), REINSTALL)
 
 
 def find_faces(picture: Image.Image) -> list[Face]:
@@ -128,15 +138,26 @@ def _flat(landmarks: Array) -> Array:
     return np.asarray(landmarks[..., 0] - 1j * landmarks[..., 1])
 
 
-def _run(name: str, picture: Image.Image, centre: complex, across: complex, is_mirrored: bool = False) -> list[Array]:
-    """On the square whose top edge is `across`."""
-    side = _network(name).input_shapes[0][1]
+def square_round(landmarks: Array) -> tuple[complex, complex]:
+    """The centre and top edge of the square that holds a face, and is level with its eyes."""
+    flat = _flat(landmarks)
+    turn = np.exp(1j * np.angle(flat[263] - flat[33]))
+    low, high = (edge((flat / turn).view(float).reshape(-1, 2), axis=0) for edge in (np.min, np.max))
+    return complex(*(low + high) / 2) * turn, (high - low).max() * turn
+
+
+def crop(picture: Image.Image, side: int, centre: complex, across: complex, is_mirrored: bool = False) -> Array:
+    """The square whose top edge is `across`, as `(side, side, 3)` from 0 to 1."""
     shrink = max(int(abs(across) / side), 1)
     right, down = across / side / shrink * (-1 if is_mirrored else 1), 1j * across / side / shrink
     corner = centre / shrink - (right + down) * side / 2
     matrix = right.real, down.real, corner.real, right.imag, down.imag, corner.imag
-    crop = picture.reduce(shrink).transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC)
-    values = np.asarray(crop, np.float32)[None] / 255
+    square = picture.reduce(shrink).transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC)
+    return np.asarray(square, np.float32) / 255
+
+
+def _run(name: str, picture: Image.Image, centre: complex, across: complex, is_mirrored: bool = False) -> list[Array]:
+    values = crop(picture, _network(name).input_shapes[0][1], centre, across, is_mirrored)[None]
     return _network(name)(2 * values - 1 if name in _GRIDS else values)
 
 
@@ -157,7 +178,7 @@ def _detect(picture: Image.Image) -> list[tuple[float, complex, complex]]:
     return found
 
 
-def _placed(found: Array, side: int, centre: complex, across: complex, is_mirrored: bool = False) -> Array:
+def placed(found: Array, side: int, centre: complex, across: complex, is_mirrored: bool = False) -> Array:
     x, y, z = found.reshape(-1, 3).T / side
     flat = centre + across * ((x - 0.5) * (-1 if is_mirrored else 1) + 1j * (y - 0.5))
     return np.column_stack([flat.real, -flat.imag, -z * abs(across)])
@@ -166,20 +187,17 @@ def _placed(found: Array, side: int, centre: complex, across: complex, is_mirror
 def _fit(picture: Image.Image, centre: complex, across: complex) -> list[Face]:
     """Each fit gives a better crop for the next. The last few, on crops of several sizes, are averaged."""
     fits = []
-    for scale in _FACE_CROP * np.array([1, 1, 0.92, 1.08, 1]):
+    for scale in FACE_CROP * np.array([1, 1, 0.92, 1.08, 1]):
         found, presence = _run("mesh", picture, centre, scale * across)
         if presence.item() < 0:
             return []
-        fits.append(_placed(found, 192, centre, scale * across))
-        flat = _flat(fits[-1])
-        turn = np.exp(1j * np.angle(flat[263] - flat[33]))
-        low, high = (edge((flat / turn).view(float).reshape(-1, 2), axis=0) for edge in (np.min, np.max))
-        centre, across = complex(*(low + high) / 2) * turn, (high - low).max() * turn
+        fits.append(placed(found, 192, centre, scale * across))
+        centre, across = square_round(fits[-1])
     landmarks = np.vstack([np.mean(fits[1:], axis=0), np.zeros((10, 3))])
     for side, (upper, lower) in LIDS.items():
         first, last = _flat(landmarks[[upper[0], upper[-1]]])
-        crop = (first + last) / 2, _EYE_CROP * (last - first), side == "l"
-        edge, iris = (_placed(each, 64, *crop) for each in _run("iris", picture, *crop))
+        eye = (first + last) / 2, _EYE_CROP * (last - first), side == "l"
+        edge, iris = (placed(each, 64, *eye) for each in _run("iris", picture, *eye))
         order = -1 if side == "l" else 1
         landmarks[[*lower[::order], *upper[::order][1:-1]], :2] = edge[:16, :2]
         landmarks[IRISES[side]] = iris * (1, 1, 0) + landmarks[upper[4]] * (0, 0, 1)
