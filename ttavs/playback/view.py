@@ -22,7 +22,7 @@ from ttavs.render.look import VIEW_TURNS_DEGREES, Look
 _DEGREES_PER_PIXEL, _WIDEST_TURN, _WIDEST_TILT = 0.4, 110, 30
 _ZOOM_RANGE, _ZOOM_PER_STEP = (0.8, 4.0), 1.12
 _PICK_PIXELS = 14
-_SLOW_FRAME_S = 1 / 28
+_SLOW_FRAME_S, _MOST_SLOW_FRAMES = 1 / 28, 3  # after that many in a row, speech is drawn at one sample a pixel
 
 
 class HeadView(QWidget):
@@ -36,13 +36,13 @@ class HeadView(QWidget):
         self.head, self.faps = load_head(look.head), np.zeros(FAP_COUNT)
         self.turn, self.tilt, self.zoom = VIEW_TURNS_DEGREES[look.view], 0.0, 1.0
         self.point: str | None = None  # the one whose zone is shown
-        self.is_hurried = False  # lips are moving, so frames matter more than smooth edges
+        self.is_hurried = False  # lips are moving, so frames matter more than fine detail
         colour = look.background_rgba() if look.background_rgba()[3] else Look().background_rgba()
         self._face, self._background = face, colour
         self._pressed_at = np.zeros(2)
         self._scene: InteractiveScene | None = None
         self._smoother = Smoother()
-        self._began_at, self._delay, self._scale = monotonic(), 0.02, 2.0
+        self._began_at, self._delay, self._slow_frames = monotonic(), 0.02, 0
         self.canvas = app.Canvas(title="ttavs", app=app.Application("pyside6"), show=False)
         handlers = {"draw": self._draw, "mouse_press": self._press, "mouse_move": self._drag}
         for event, handler in (handlers | {"mouse_release": self._release, "mouse_wheel": self._scroll}).items():
@@ -68,17 +68,16 @@ class HeadView(QWidget):
         self._scene = self._scene or InteractiveScene(self.head)
         self.faps = self._face(self._delay)
         camera = Camera(self.head, (self.width(), max(self.height(), 1)), self.turn, self.tilt, self.zoom)
-        scale = (
-            max(self._scale / self.devicePixelRatio(), 1) if self.is_hurried else max(2 / self.devicePixelRatio(), 1)
-        )
-        with self._smoother.drawing((round(size[0] * scale), round(size[1] * scale)), self._background):
-            self._scene.draw(self.faps.astype(np.float32), camera, zone_of=self.point)
+        is_behind = self.is_hurried and self._slow_frames >= _MOST_SLOW_FRAMES
+        samples = size if is_behind or self.devicePixelRatio() >= 2 else (2 * size[0], 2 * size[1])
+        with self._smoother.drawing(samples, self._background):
+            self._scene.draw(self.faps.astype(np.float32), camera, samples, zone_of=self.point)
         self._smoother.shrink(size)
 
     def _swapped(self) -> None:
         self._delay += 0.4 * (min(monotonic() - self._began_at, 0.2) - self._delay)
-        if self.is_hurried and self._delay > _SLOW_FRAME_S:
-            self._scale = max(self._scale - 0.25, 1.0)
+        if self._slow_frames < _MOST_SLOW_FRAMES:
+            self._slow_frames = self._slow_frames + 1 if self.is_hurried and self._delay > _SLOW_FRAME_S else 0
         self.shown.emit()
 
     def _press(self, event: Any) -> None:

@@ -38,7 +38,7 @@ class Camera:
         )
         tilt = np.array([[1, 0, 0], [0, cos_tilt, -sin_tilt], [0, sin_tilt, cos_tilt]])
         turn = tilt @ [[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]]
-        self.pixels_per_metre = size[1] / (2 * half_height)
+        self.size, self.pixels_per_metre = size, size[1] * zoom / (2 * distance)
         self.is_upside_down, flip = is_upside_down, np.diag([1, -1 if is_upside_down else 1, 1, 1])
         self.uniforms = {"projection": (flip @ lens @ shift).T, "view_turn": turn.T}
         across, down = np.array(size) / 2

@@ -6,9 +6,12 @@ from ttavs.head.model import Floats
 from ttavs.render.culling import Mask
 from ttavs.render.mesh import Mesh
 
+_LIFT_M = 0.008  # towards the camera, so that the surface beside an outline does not hide it
+
 
 class Outlines:
     def __init__(self, mesh: Mesh) -> None:
+        self._lift = np.array([0, 0, _LIFT_M / (3 * mesh.head.framing.half_height)], np.float32)
         # A seam in the texture is no outline, but one between two colours, or at a parting, is.
         looks = np.hstack(
             [mesh.positions, *(mesh.attributes.get(name, mesh.positions) for name in ("color", "tangent"))]
@@ -26,4 +29,4 @@ class Outlines:
         """`(lines, 2, 3)`: the places of their ends."""
         one, other = (is_facing.view(np.uint8) + 2 * is_drawn.view(np.uint8)).take(self._sides, mode="clip")
         is_outline = (self._is_border | ((one ^ other) & 1).view(bool)) & ((one | other) >= 2)
-        return np.ascontiguousarray(places.T[self._ends.compress(is_outline, axis=0)])
+        return np.ascontiguousarray(places.T[self._ends.compress(is_outline, axis=0)] - self._lift)

@@ -36,7 +36,6 @@ _AVATARS_FEATURES = _Region(("3.5", "3.6"), 0.34, 0.19, 0.19), _Region(("2.2", "
 _OPENINGS = {"eye": _Region(_LIDS, 0.03, 0.03, 0.03), "mouth": _Region(_INNER_LIPS, 0.05, 0.04, 0.04)}
 # Hair this near the middle is hidden by her head and neck until she turns by 3.5 degrees, which talking does not do.
 _NAPE_HALF_WIDTH_M, _SLIGHT_TURN_RAD = 0.033, 0.06
-_OUTLINE_LIFT_M = 0.008  # towards the camera, so that the surface beside an outline does not hide it
 
 
 class Coarse(NamedTuple):
@@ -104,7 +103,6 @@ class Planner:
         for feature in fine:
             is_seen &= ~triangles.lie_inside(feature, 1)
         lines = self._outlines.lines(places, triangles.is_facing, is_seen & (steps != UNDRAWN))
-        lines[..., 2] -= _OUTLINE_LIFT_M / (3 * self.mesh.head.framing.half_height)
         return Plan(posed, box, fine, Coarse(culler.drawing(steps, is_seen), lines))
 
     def _box_of(self, region: _Region, places: Floats) -> Box:

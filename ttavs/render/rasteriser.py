@@ -6,14 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from vispy import gloo
-from vispy.gloo import gl
 
-from ttavs.head.model import Floats
+from ttavs.render.antialiasing import OutlineSmoother
 from ttavs.render.boxes import Box
 from ttavs.render.planning import Plan, Planner
-from ttavs.render.programs import Attribute, Made, Program
-from ttavs.render.rig import shader_source
 from ttavs.render.scene import Scene, uploaded
 from ttavs.render.targets import Target
 
@@ -30,7 +26,7 @@ class Rasteriser:
         self._fine_textures, self._coarse_textures = uploaded(planner.fine_textures), uploaded(planner.coarse_textures)
         self._new_target = partial(Target, size, background=background)
         self._targets: list[tuple[Target, ...]] = []  # for each frame of a run: one coarse, and two fine
-        self._smoother = _Smoother()
+        self._smoother = OutlineSmoother()
 
     def draw(self, plans: Sequence[Plan]) -> list[Samples]:
         """Nothing is waited for until all is sent, as the driver's threads draw one box while the next is set up."""
@@ -47,7 +43,8 @@ class Rasteriser:
                 self._scene.draw(drawing, self._fine_textures)
         for plan, (coarse, *_) in frames:
             if plan.coarse:
-                self._smoother.smooth(coarse, plan.coarse.outlines)
+                coarse.activate()
+                self._smoother.smooth(plan.coarse.outlines, coarse.size, coarse.box[:2])
         return [
             Samples(
                 plan.box,
@@ -56,26 +53,3 @@ class Rasteriser:
             )
             for plan, (coarse, *fine) in frames
         ]
-
-
-class _Smoother:
-    def __init__(self) -> None:
-        self._program = Program(shader_source("outline.vert"), shader_source("outline.frag"))
-        self._ends, self._other_ends = Attribute("line_end"), Attribute("other_end")
-        self._copy, self._copy_size = Made(gloo.Texture2D((1, 1, 4), interpolation="nearest")), (1, 1)
-
-    def smooth(self, target: Target, lines: Floats) -> None:
-        """Blends the pixels that each line crosses, by the share of them that lies on either side."""
-        target.activate()
-        self._ends.send(lines.reshape(-1, 3))
-        self._other_ends.send(lines[:, ::-1].reshape(-1, 3))
-        self._program.use({"picture": self._copy, "size": target.size, "corner": target.box[:2]})
-        if self._copy_size != target.size:
-            self._copy_size = target.size
-            gl.glTexImage2D(gl.GL_TEXTURE_2D, 0, gl.GL_RGBA, gl.GL_RGBA, gl.GL_UNSIGNED_BYTE, target.size[::-1])
-        gl.glCopyTexSubImage2D(gl.GL_TEXTURE_2D, 0, 0, 0, 0, 0, *target.size)
-        gl.glViewport(0, 0, *target.size)
-        gl.glEnable(gl.GL_DEPTH_TEST)
-        gl.glDepthMask(False)
-        gl.glDrawArrays(gl.GL_LINES, 0, 2 * len(lines))
-        gl.glDepthMask(True)

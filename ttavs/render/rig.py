@@ -29,3 +29,7 @@ def shader_pair(shader: str, features: tuple[str, ...] = ()) -> tuple[str, str]:
     defines = "".join(f"#define {feature}\n" for feature in features)
     vertex = shader_source("common.vert") + shader_source(f"{_VERTEX_SHADERS.get(shader, shader)}.vert")
     return defines + vertex, defines + shader_source(f"{_FRAGMENT_SHADERS.get(shader, shader)}.frag")
+
+
+def outline_shaders() -> tuple[str, str]:
+    return shader_source("outline.vert"), shader_source("outline.frag")

@@ -54,7 +54,7 @@ def _script() -> str:
     shared = {
         "faps": [{"name": fap.name, "fullWeight": fap.full_weight} for fap in FAPS],
         "angleUnit": ANGLE_UNIT_RAD,
-        "shaders": {name: rig.shader_pair(name) for name in SHADERS},
+        "shaders": {name: rig.shader_pair(name) for name in SHADERS} | {"outline": rig.outline_shaders()},
         "creases": {name: causes.tolist() for name, causes in creases.CAUSES.items()},
         "solver": {"steps": drive.STEPS, "momentum": drive.MOMENTUM},
         "lidPoints": rig.LID_POINTS,

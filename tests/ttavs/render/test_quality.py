@@ -11,7 +11,8 @@ from PIL import Image
 
 from ttavs.head import HEADS, load_head
 from ttavs.mpeg4 import fap_vector
-from ttavs.render import culling, planning, rasteriser, skin
+from ttavs.render import culling, planning, skin
+from ttavs.render.antialiasing import OutlineSmoother
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import pose
@@ -66,7 +67,7 @@ def test_hair_that_is_cut_out_by_its_image_keeps_four_samples_a_pixel(gl, head):
 
 
 def test_that_measure_finds_edges_that_are_not_smoothed(gl, monkeypatch):
-    monkeypatch.setattr(rasteriser._Smoother, "smooth", lambda *_: None)
+    monkeypatch.setattr(OutlineSmoother, "smooth", lambda *_: None)
     jaggedness, crawl = faults(Look(size=(288, 384)))
     assert jaggedness > MOST_JAGGEDNESS and crawl > MOST_CRAWL
 

@@ -44,12 +44,12 @@ export class HeadCanvas {
   }
 
   /**
-   * Drawing at twice the size smooths the edges. A device that cannot keep up trades that for its lips.
+   * Drawing at twice the size brings out fine detail. A device that cannot keep up trades that for its lips.
    * @param {number} nowMs
    */
   #pace(nowMs) {
     this.#slowFrames = nowMs - this.#drawnAt > SLOW_FRAME_MS ? this.#slowFrames + 1 : 0;
     this.#drawnAt = nowMs;
-    if (this.#slowFrames > 5) [this.#scale, this.#slowFrames] = [Math.max(this.#scale - 0.375, 1.25), 0];
+    if (this.#slowFrames > 5) [this.#scale, this.#slowFrames] = [Math.max(this.#scale - 0.5, 1), 0];
   }
 }

@@ -1,10 +1,12 @@
 // Draws a head in WebGL, with the shaders of the vispy renderer.
 
 /** @import { Head, Part } from "./head_file.js" */
+import { OutlineSmoother } from "./antialiasing.js";
 import { controlsFor } from "./drive.js";
 import { COLUMN } from "./frames.js";
 import { parabola, rotation, smoothstep } from "./geometry.js";
 import { MovingPart } from "./moving_part.js";
+import { link } from "./program.js";
 import { SHARED } from "./shared.js";
 
 /**
@@ -18,29 +20,6 @@ import { SHARED } from "./shared.js";
  * @property {Record<string, WebGLBuffer>} buffers
  * @property {Record<string, WebGLTexture>} textures
  */
-
-/**
- * @param {WebGL2RenderingContext} gl
- * @param {[string, string]} sources The vertex shader and the fragment shader.
- * @param {string} defines Lines to put before both.
- */
-function link(gl, sources, defines) {
-  const program = gl.createProgram();
-  [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].forEach((kind, index) => {
-    const shader = gl.createShader(kind);
-    if (!shader) throw new Error("WebGL has lost its context.");
-    gl.shaderSource(shader, `precision highp float;\n${defines}${sources[index]}`);
-    gl.compileShader(shader);
-    gl.attachShader(program, shader);
-  });
-  gl.linkProgram(program);
-  if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error(gl.getProgramInfoLog(program) ?? "");
-  const uniforms = Array.from({ length: gl.getProgramParameter(program, gl.ACTIVE_UNIFORMS) }, (_, index) => {
-    const { name, type } = /** @type {WebGLActiveInfo} */ (gl.getActiveUniform(program, index));
-    return { name, type, place: gl.getUniformLocation(program, name) };
-  });
-  return { handle: program, uniforms };
-}
 
 /**
  * Which of the painted shader's optional pieces a part has, as `features_of` in rig.py.
@@ -68,6 +47,7 @@ export class HeadRenderer {
       const defines = featuresOf(part).map((feature) => `#define ${feature}\n`).join("");
       return this.#upload(part, (programs[defines + part.shader] ??= link(gl, SHARED.shaders[part.shader], defines)));
     });
+    this.smoother = new OutlineSmoother(gl, this.drawn.map(({ shape }) => shape));
   }
 
   /**
@@ -84,14 +64,12 @@ export class HeadRenderer {
         gl.bufferSubData(gl.ARRAY_BUFFER, 0, values);
       }
     }
-    /** @type {UniformValues} */
-    const values = {
+    const view = {
       ...this.#camera(gl.drawingBufferWidth / gl.drawingBufferHeight, turnDegrees),
-      pivot: head.pivot,
-      mouth_width: [1024 * head.fapu.MW],
       head_turn: rotation(["pitch", "yaw", "roll"].map((way) => faps[COLUMN[`head_${way}`]])),
-      lips: this.#point("2.2"),
     };
+    /** @type {UniformValues} */
+    const values = { ...view, pivot: head.pivot, mouth_width: [1024 * head.fapu.MW], lips: this.#point("2.2") };
     for (const [name, rows] of Object.entries(SHARED.creases)) {
       values[name] = rows.map((row) => smoothstep(row.reduce((sum, weight, column) => sum + weight * faps[column], 0)));
     }
@@ -101,6 +79,7 @@ export class HeadRenderer {
     gl.enable(gl.DEPTH_TEST);
     gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     for (const drawn of this.drawn) this.#drawPart(drawn, values);
+    this.smoother.smooth(view);
   }
 
   /**
@@ -191,7 +170,10 @@ export class HeadRenderer {
     for (const [name, image] of part.images) {
       gl.bindTexture(gl.TEXTURE_2D, (textures[name] = gl.createTexture()));
       gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, image);
-      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.LINEAR);
+      const hasStrands = ["hair", "lashes"].includes(part.shader); // finer than a pixel, they would sparkle
+      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAX_LEVEL, 2); // smaller ones would run the locks together
+      if (hasStrands) gl.generateMipmap(gl.TEXTURE_2D);
+      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, hasStrands ? gl.LINEAR_MIPMAP_NEAREST : gl.LINEAR);
       for (const way of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T]) gl.texParameteri(gl.TEXTURE_2D, way, gl.CLAMP_TO_EDGE);
     }
     return uploaded;

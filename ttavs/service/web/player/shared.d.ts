@@ -4,7 +4,7 @@ export const SHARED: {
   faps: { name: string; fullWeight: number }[];
   /** Radians in one unit of a turning FAP. */
   angleUnit: number;
-  /** The vertex and the fragment shader of each kind of surface. */
+  /** The vertex and the fragment shader of each kind of surface, and of outlines. */
   shaders: Record<string, [string, string]>;
   /** For each uniform, how much each FAP deepens each of its creases. */
   creases: Record<string, number[][]>;
