@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from scipy.spatial import KDTree
 
 from tools.head import complexion
 from tools.head.creases import paint_creases
-from tools.head.face import Face, below_collar, sculpt_face
-from tools.head.hair import Hairdo, hair
+from tools.head.face import Face, below_collar, on_ears, on_jawline, sculpt_face
+from tools.head.hair import hair
+from tools.head.hairdo import Hairdo
 from tools.head.jacket import jacket
 from tools.head.lashes import lashes
 from tools.head.people import Person, load_person
@@ -33,15 +33,16 @@ from ttavs.rigging.geometry.meshes import METRE, bell, encode_image, make_part, 
 
 # How much farther than the face these parts may stray as they are thinned.
 _LEEWAY = {
-    "crown": 0.9,
-    "hair": 1.2,
-    "jacket": 1.0,
+    "crown": 1.5,
+    "hair": 1.5,
+    "jacket": 1.2,
     "upper_teeth": 1.0,
     "lower_teeth": 1.6,
     "mouth_lining": 4.0,
-    "tongue": 0.8,
+    "tongue": 0.7,
 }
 _FINE_MM = 0.8  # beyond this, brows, lids and piping come out crooked
+_MOST_MM = {"jacket": _FINE_MM, "crown": 1.8}
 _EYE_CLEARANCE = 0.25  # from the lids as they slide
 
 
@@ -50,9 +51,9 @@ def build(source: Source, name: str) -> bytes:
     person = load_person(name)
     head = _head(source, person)
     skin = places_of(head.parts["skin"])
-    leeway = {"skin": 1 + (1 if person["hair"]["is_short"] else 2.5) * _out_of_sight(skin), **_LEEWAY}
+    leeway = {"skin": _skin_leeway(skin, person["hair"]["is_short"]), **_LEEWAY}
     tolerances = {part: person["tolerance_mm"] * each for part, each in leeway.items()}
-    tolerances["jacket"] = min(tolerances["jacket"], _FINE_MM)
+    tolerances |= {part: min(tolerances[part], most) for part, most in _MOST_MM.items()}
     is_near_eyes = (np.abs(skin[:, 1] - 10) < 20) & (skin[:, 2] > -25)
     head = thinned(
         head, tolerances | {"skin": np.minimum(tolerances["skin"], np.where(is_near_eyes, _FINE_MM, np.inf))}
@@ -74,7 +75,8 @@ def _head(source: Source, person: Person) -> Head:
     hairdo = Hairdo(face, person["hair"])
     (crown, sheet, ends), cloth = hair(hairdo, colours), jacket(face, person)
     eyeballs = [eyeball(centres[side], radius, colours["iris"], side, fapu) for side in "lr"]
-    light = openness(face.skin, [crown, sheet, cloth, *eyeballs])
+    solid = [crown, sheet, cloth, *eyeballs]
+    light = (openness(face.skin, solid) + openness(face.skin, [*solid, ends])) / 2  # loose hair stops half of it
     skin, vertex_of = _skin(face, person, fields, light, hairdo)
     inside, points = teeth_and_tongue(face.point("2.2"), fapu)
 
@@ -86,7 +88,7 @@ def _head(source: Source, person: Person) -> Head:
         "11.5": (top.name, int(top.positions[:, 1].argmax())),
     }
     # In drawing order: what hides most comes first, and what is see-through last.
-    parts = [crown, skin, cloth, sheet, *eyeballs, *inside, _lining(face, fields)]
+    parts = [crown, cloth, skin, sheet, *eyeballs, *inside, _lining(face, fields)]
     parts += [lashes(face, fields, person["looks"]["lashes"]), ends]
     return Head(
         {part.name: part for part in parts},
@@ -119,11 +121,10 @@ def _skin(
     to_lids = skin.distance_from(np.concatenate([line for lines in skin.lids.values() for line in lines]))[0]
     light = np.maximum(
         light,
-        np.maximum(0.8 * bell(to_lids, 0, 13), 0.8 * bell(skin.distance_from(np.concatenate(skin.lips))[0], 0, 12)),
+        np.maximum(0.92 * bell(to_lids, 0, 18), 0.9 * bell(skin.distance_from(np.concatenate(skin.lips))[0], 0, 17)),
     )
-    scalp = ramp(KDTree(hairdo.covered()).query(positions)[0], 6.5, 2.5)
-    if not hairdo.is_short:
-        scalp *= ramp(positions[:, 1] - 0.8 * np.minimum(positions[:, 2] + 70, 0), 10, 30)
+    light += ramp(below_collar(positions), -30, -15) * (skin.smoothed(light, 25) - light)  # the collar's is blotchy
+    scalp = hairdo.scalp(positions)
     texels = complexion.spread_over_texture(uv, triangles, np.column_stack([positions, light, scalp]))
     images = {
         "albedo": encode_image(
@@ -162,9 +163,15 @@ def _skin(
     return part, np.searchsorted(original, np.arange(len(positions)))
 
 
-def _out_of_sight(places: Array) -> Array:
-    """1 on the scalp, the ears and the nape."""
-    return np.maximum(ramp(places[:, 2], -55, -80) * ramp(places[:, 1], -70, -45), ramp(places[:, 1], 55, 75))
+def _skin_leeway(places: Array, has_short_hair: bool) -> Array:
+    """More under the hair, and less where the skin is an outline, which shows every corner."""
+    _, y, z = places.T
+    hidden = np.maximum(ramp(z, -55, -80) * ramp(y, -70, -45), ramp(y, 55, 75))
+    if has_short_hair:
+        return (
+            1.25 + 2.5 * hidden * (1 - on_ears(places)) - np.maximum(0.55 * on_jawline(places), 0.2 * on_ears(places))
+        )
+    return 1.15 + 4 * np.maximum(hidden, on_ears(places)) - 0.5 * on_jawline(places)
 
 
 def _lining(face: Face, fields: Mapping[str, Array]) -> Part:

@@ -1,21 +1,20 @@
 """Paints the skin. Each texel knows where on the face it is, so all of it is drawn in millimetres."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.spatial import KDTree
 
+from tools.head.brows import brow_cover
 from tools.head.face import Face
 from tools.head.people import Person
 from ttavs.datatypes.arrays import Array, Indices
 from ttavs.rigging.geometry.meshes import bell, ramp, tint
 
-Colours = Mapping[str, Sequence[float]]
 SIZE = 1024
-_BROW_CANVAS_MM, _BROW_PIXELS_PER_MM = 64, 16
+_STUBBLE = (0.2, 0.21, 0.24)  # black hair under skin is bluish
+_SHADOW_DEPTH = np.array([0.3, 0.425, 0.46])  # light that enters skin comes out red, so its shadows are warm
 
 
 def spread_over_texture(uv: Array, triangles: Indices, values: Array) -> Array:
@@ -53,59 +52,95 @@ def lipstick(face: Face, places: Array) -> Array:
         ],
     )
     along = np.minimum(x / width, 1.5)
-    lower = corner[1] + (bottom + 0.06 * (middle - bottom) - corner[1]) * (1 - along**2.5)
-    return ramp(upper(x) - y, -0.55, 0.55) * ramp(y - lower, -0.9, 0.9) * (z > -20)
+    lower = corner[1] + (bottom + 0.025 * (middle - bottom) - corner[1]) * (1 - along**2.5)
+    return ramp(upper(x) - y, -0.7, 0.9) * ramp(y - lower, -1.0, 1.9) * (z > -20)
 
 
 def paint_skin(face: Face, person: Person, places: Array, light: Array, scalp: Array) -> Array:
     """The sRGB albedo, with `light` (1 in the open, 0 in full shadow) baked in."""
-    x, y, z = np.abs(places[..., 0]), places[..., 1], places[..., 2]
-    colours, looks = person["colours"], person["looks"]
-    front, nose = ramp(z, -45, -15), face.point("9.3")
-    colour = np.broadcast_to(np.array(colours["skin"]), places.shape)
-    flush = (
-        0.33 * bell(x, 39, 19) * bell(y, -28, 15)
-        + 0.16 * bell(x, 0, 11) * bell(y, nose[1] - 2, 8)
-        + 0.1 * bell(x, 0, 15) * bell(y, -88, 9)
-    )
-    colour = tint(colour, colours["blush"], flush * front + 0.25 * ramp(x, 64, 72))
-    glow = (
-        bell(x, 0, 3.5) * bell(y, -14, 18)
-        + 0.8 * bell(x, 26, 12) * bell(y, -15, 5)
-        + 0.7 * bell(x, 0, 28) * bell(y, 36, 14)
-    )
-    colour = tint(colour, (1.0, 0.885, 0.81), 0.4 * glow * front)
-    colour = _paint_eyes(face, colour, np.stack([x, y, z], axis=-1), looks["make_up"])
-    colour = tint(
-        colour,
-        colours["brows"],
-        ndimage.map_coordinates(
-            _brow(looks["brow_width"], looks["brow_heights"]), np.array([y, x]) * _BROW_PIXELS_PER_MM, order=1
-        )
-        * front,
-    )
-
-    lips = lipstick(face, places)
-    colour = tint(colour, colours["brows"], looks["stubble"] * _shaved(face, x, y, z) * (1 - lips))
-    to_seam = KDTree(face.skin.positions[face.skin.lips[0]]).query(places, distance_upper_bound=30)[0]
-    colour = tint(colour, colours["lips"], 0.88 * lips)
-    colour = tint(colour, (0.66, 0.25, 0.29), (0.35 + 0.25 * looks["make_up"]) * lips * ramp(to_seam, 4.5, 0.5))
-    colour = tint(
-        colour,
-        (0.62, 0.36, 0.34),
-        0.5 * np.exp(-np.square(np.stack([x, y, z], axis=-1) - face.point("2.4")).sum(axis=-1) / 9),
-    )
+    folded = np.concatenate([np.abs(places[..., :1]), places[..., 1:]], axis=-1)  # both sides as the left
+    x, y, z = np.moveaxis(folded, -1, 0)
+    colours, looks, lips = person["colours"], person["looks"], lipstick(face, places)
+    colour = _bare_skin(face, person, places)
+    colour = _paint_eyes(face, colour, folded, looks["make_up"])
+    brows = brow_cover(x, y, looks["brow_width"], looks["brow_heights"]) * ramp(z, -45, -15)
+    colour = tint(colour, colours["brows"], brows)
+    beard = _shaved(face, x, y, z) * (1 - lips) * (1 + 0.27 * _noise(places, 0.35))
+    colour = tint(colour, _STUBBLE, looks["stubble"] * beard)
+    colour = _paint_lips(face, colour, places, lips, person)
     colour = tint(colour, np.array(colours["hair"]) * 1.1, scalp)
-    # Light that enters skin comes out red, so its shadows are warm.
-    return colour * np.clip(light, 0.02, 1)[..., None] ** (np.array([0.36, 0.5, 0.56]))
+    return colour * np.clip(light, 0.02, 1)[..., None] ** _SHADOW_DEPTH
+
+
+def _noise(places: Array, size: float | tuple[float, ...]) -> Array:
+    """Blotches about `size` millimetres across, with a spread of about 1."""
+    lattice = np.random.default_rng(9).normal(0, 1.8, (61, 67, 71))
+    return ndimage.map_coordinates(lattice, np.moveaxis(places / size, -1, 0), order=1, mode="grid-wrap")
+
+
+def _bare_skin(face: Face, person: Person, places: Array) -> Array:
+    """Sallow on the forehead, red where blood is near, and dusky round the eyes; all of it a little uneven."""
+    x, y, z = np.abs(places[..., 0]), places[..., 1], places[..., 2]
+    colours, grain = person["colours"], person["looks"]["grain"]
+    front, nose, mouth = ramp(z, -45, -15), face.point("9.3"), face.point("2.4")
+    colour = np.broadcast_to(np.array(colours["skin"]), places.shape)
+    cheeks, wings = bell(x, 40, 21) * bell(y, -27, 18), bell(x, 13, 6) * bell(y, nose[1] - 3, 7)
+    flush = (
+        0.33 * cheeks
+        + 0.13 * bell(x, 0, 10) * bell(y, nose[1], 11)
+        + 0.16 * wings
+        + 0.17 * bell(x, 0, 15) * bell(y, -88, 9)
+    )
+    blotches = 0.6 * _noise(places, 7) + 0.6 * _noise(places, 2.6)
+    flush = (0.07 + flush * front + 0.3 * ramp(x, 64, 74)) * (1 + 0.05 * grain * blotches) + 0.02 * grain * blotches
+    colour = tint(colour, colours["blush"], flush)
+    shades = (
+        ((1.0, 0.995, 0.975), bell(y, 48, 24)),
+        (
+            (0.975, 0.95, 0.96),
+            bell(x, 17, 8) * bell(y, -5, 7) + 0.5 * bell(x, 30, 13) * bell(y, -9, 3.5),
+        ),  # under the eyes
+        ((0.975, 0.95, 0.945), bell(x, 11, 5) * bell(y, 5, 11) + 0.7 * bell(x, 32, 17) * bell(y, 11, 6)),  # and brows
+        ((0.985, 0.97, 0.965), bell(x, 10.5, 3.5) * bell(y, -18, 13)),  # the sides of the nose
+        ((0.99, 0.98, 0.975), bell(x, mouth[0] + 3, 8) * bell(y, mouth[1] - 3, 10)),
+        ((0.96, 0.94, 0.93), bell(x, 0, 2.6) * bell(y, face.point("8.1")[1] + 4, 4)),  # the groove over the lip
+    )
+    for shade, where in shades:
+        colour = tint(colour, colour * shade, where * front)
+    sheen = front * (
+        0.8 * bell(x, 0, 3) * bell(y, -14, 14)
+        + 0.9 * bell(places[..., 0], -1, 3) * bell(y, nose[1] + 2.5, 2.8)
+        + 0.75 * bell(x, 33, 12) * bell(y, -17, 5.5)
+        + 0.65 * bell(places[..., 0], -6, 25) * bell(y, 37, 12)
+        + 0.5 * bell(x, 0, 8) * bell(y, -86, 5)
+    )
+    pores = _noise(places, 0.55)
+    colour = tint(colour, (1.0, 0.92, 0.87), 0.3 * sheen * (1 + 0.3 * pores))
+    freckles = ramp(_noise(places, 1.3), 1.9, 3.4) * (0.3 + cheeks)
+    marks = grain * (0.0075 * pores + 0.005 * _noise(places, 1.2) + 0.03 * freckles) * (0.4 + 0.6 * front)
+    return colour * (1 - marks[..., None] * (0.8, 1.1, 1.25))
+
+
+def _paint_lips(face: Face, colour: Array, places: Array, lips: Array, person: Person) -> Array:
+    x, y = np.abs(places[..., 0]), places[..., 1]
+    corner, middle, make_up = face.point("2.4"), face.point("2.2")[1], person["looks"]["make_up"]
+    to_seam = np.minimum(KDTree(face.skin.positions[face.skin.lips[0]]).query(places, distance_upper_bound=30)[0], 30)
+    furrows = _noise(places * (1, 1, 0), (0.55, 4.5, 1))
+    is_upper = ramp(y - middle, -1, 1)
+    red = np.array(person["colours"]["lips"]) * (1 + 0.012 * furrows - 0.06 * is_upper)[..., None]
+    colour = tint(colour, red, lips * (0.72 + 0.22 * ramp(to_seam, 9, 3)))
+    colour = tint(colour, (0.62, 0.25, 0.27), (0.4 + 0.15 * make_up) * lips * ramp(to_seam, 4.5, 0.5))
+    moist = bell(places[..., 0], -1.5, 8) * bell(y, 0.52 * middle + 0.48 * face.point("8.2")[1], 1.5)
+    colour = tint(colour, (1.0, 0.86, 0.84), (0.1 + 0.13 * make_up) * lips * moist * (1 + 0.3 * furrows))
+    to_corner = np.linalg.norm(np.stack([x, y, places[..., 2]], axis=-1) - corner, axis=-1)
+    return tint(colour, (0.6, 0.32, 0.29), 0.45 * bell(to_corner, 0, 2.8))
 
 
 def _shaved(face: Face, x: Array, y: Array, z: Array) -> Array:
     """Where a beard would grow: on the upper lip, and from the corners of the mouth down over the jaw."""
     nose_y, mouth_y, chin_y = (face.point(name)[1] for name in ("9.15", "2.2", "2.1"))
     top = np.interp(x, [0, 16, 30, 50, 66], [nose_y - 3, nose_y - 4, mouth_y - 2, mouth_y - 2, nose_y + 8])
-    grain = 1 + 0.22 * np.random.default_rng(9).normal(size=x.shape)
-    return ramp(top - y, -5, 7) * ramp(y, chin_y - 16, chin_y - 2) * ramp(z, -70, -45) * grain
+    return ramp(top - y, -5, 7) * ramp(y, chin_y - 16, chin_y - 2) * ramp(z, -70, -45)
 
 
 def _paint_eyes(face: Face, colour: Array, places: Array, make_up: float) -> Array:
@@ -119,11 +154,16 @@ def _paint_eyes(face: Face, colour: Array, places: Array, make_up: float) -> Arr
 
     (to_upper, along_upper), (to_lower, along_lower) = (from_lid(line) for line in face.skin.lids["l"])
     is_upper = ramp(to_lower - to_upper, -0.5, 0.5)
-    colour = tint(colour, (0.74, 0.50, 0.44), bell(to_upper, 0, 5.5) * (0.25 + 0.4 * make_up * along_upper) * is_upper)
-    colour = tint(colour, (0.62, 0.42, 0.38), bell(to_lower, 0, 1.7) * (0.15 + 0.5 * along_lower))
+    colour = tint(colour, (0.8, 0.53, 0.47), bell(to_upper, 0, 5.5) * (0.16 + 0.36 * make_up * along_upper) * is_upper)
+    fold = bell(to_upper, 2.6 + 1.5 * along_upper, 0.55) * ramp(along_upper, 0.05, 0.35) * is_upper
+    colour = tint(colour, (0.62, 0.38, 0.33), (0.25 + 0.1 * make_up) * fold)
+    colour = tint(colour, (0.42, 0.28, 0.25), bell(to_lower, 0.7, 1.3) * (0.1 + 0.45 * along_lower))
+    colour = tint(
+        colour, colour * (0.98, 0.96, 0.955), bell(to_lower, 5.2, 1.3) * np.sin(np.pi * along_lower) * (1 - is_upper)
+    )
     wet = ramp(np.linalg.norm(places - face.eye_centre, axis=-1) - face.eye_radius, 0.9, 0.1)
     colour = tint(colour, (0.88, 0.56, 0.54), 0.7 * wet)
-    liner = 0.7 + 0.85 * make_up * along_upper
+    liner = 0.95 + 0.75 * make_up * along_upper
     return tint(
         colour,
         (0.11, 0.07, 0.065),
@@ -132,28 +172,3 @@ def _paint_eyes(face: Face, colour: Array, places: Array, make_up: float) -> Arr
         * ramp(along_upper, 0.03, 0.25)
         * ramp(to_lower - to_upper, -0.9, 0),
     )
-
-
-def _brow(width: float, heights: Sequence[float]) -> Array:
-    """One brow seen from the front: a soft shape, and single hairs over it."""
-    rng, scale = np.random.default_rng(3), _BROW_PIXELS_PER_MM
-    spine = PchipInterpolator([11, 22, 36, 44, 52], heights)
-    half_width = PchipInterpolator([9, 13, 22, 38, 52, 64], width * np.array([1.4, 2.5, 2.6, 2.0, 0.3, 0.1]))
-    y, x = np.mgrid[: _BROW_CANVAS_MM * scale, : _BROW_CANVAS_MM * scale] / scale
-    soft = (
-        ramp(half_width(np.clip(x, 9, 64)) - np.abs(y - spine(np.clip(x, 11, 54))), -0.9, 0.9)
-        * ramp(x, 8, 16)
-        * ramp(x, 54, 47)
-    )
-    canvas = Image.new("L", soft.shape)
-    pen = ImageDraw.Draw(canvas)
-    for start, across in zip(rng.uniform(11, 50, 380), rng.uniform(-1, 0.8, 380), strict=True):
-        angle = np.interp(start, [11, 18, 36, 50], [1.1, 0.45, 0.0, -0.5]) - 0.25 * across + rng.normal(0, 0.08)
-        root = np.array([start, spine(start) + across * half_width(start)])
-        tip = root + rng.uniform(1.8, 3.4) * np.array([np.cos(angle), np.sin(angle)])
-        pen.line(
-            (np.concatenate([root, tip]) * scale).tolist(),
-            fill=int(rng.uniform(70, 170) * min(1, (start - 6) / 12)),
-            width=3,
-        )
-    return 1 - (1 - 0.7 * soft) * (1 - ndimage.gaussian_filter(np.array(canvas) / 255, 1.6))

@@ -66,7 +66,7 @@ def sculpt_face(source: Source, person: Person) -> Face:
 
     used, triangles = np.unique(nine[quad_of[:, None], corners], return_inverse=True)
     refine = sparse.csr_array(refine[used])
-    positions = _under_jacket(refine @ base, neck_radius)
+    positions = _with_oval_ears(_under_jacket(refine @ base, neck_radius))
     fine_quads = np.searchsorted(used, nine[is_fine][:, QUARTERS].reshape(-1, 4))
 
     def lines_from(start: int) -> Lines:
@@ -76,7 +76,7 @@ def sculpt_face(source: Source, person: Person) -> Face:
     lids = {
         side: lines_from(_lid_edge(positions, eye_centre * sign, eye_radius)) for side, sign in (("l", 1), ("r", -1))
     }
-    skin = _seal_lips(Skin(positions, triangles.reshape(-1, 3), {}, lips, lids))
+    skin = _relaxed(_seal_lips(Skin(positions, triangles.reshape(-1, 3), {}, lips, lids)))
     outside = np.unique(skin.triangles[~is_lining[quad_of]])
     skin = replace(
         skin,
@@ -105,8 +105,16 @@ def _under_jacket(positions: Array, neck_radius: float) -> Array:
     radius = np.linalg.norm(across, axis=1)
     return (
         positions
-        - across * (ramp(below_collar(positions), -8, 8) * np.maximum(1 - neck_radius / (radius + 1e-9), 0))[:, None]
+        - across * (ramp(below_collar(positions), -26, 4) * np.maximum(1 - neck_radius / (radius + 1e-9), 0))[:, None]
     )
+
+
+def _with_oval_ears(positions: Array) -> Array:
+    """The source's ears are slabs from the front. These stand out most above their middle, and taper to the lobe."""
+    x, y, _ = positions.T
+    standing_out = np.maximum(np.abs(x) - 0.16 * y - 66 - 3.5 * ramp(y, -25, 0), 0) * on_ears(positions)
+    change = -0.42 * ramp(y, -22, -48) - 0.6 * ramp(y, -12, 12)
+    return positions + np.outer(np.sign(x) * standing_out * change, (1, 0, 0))
 
 
 def _head_layout(uv: Array) -> Array:
@@ -158,6 +166,32 @@ def _seal_lips(skin: Skin) -> Skin:
     shift[both, 1] = np.polyval(np.polyfit(x**2, y, 2), (x + shift[both, 0]) ** 2) - y
     distance, nearest = skin.distance_from(both)
     return replace(skin, positions=skin.positions + shift[nearest] * ramp(distance, 6, 0)[:, None])
+
+
+def on_ears(places: Array) -> Array:
+    x, y, z = places.T
+    return ramp(np.abs(x) - 0.16 * y, 64, 68) * ramp(np.abs(y + 12), 40, 34) * ramp(np.abs(z + 74), 32, 26)
+
+
+def on_jawline(places: Array) -> Array:
+    """1 where the face's outline runs from under the ears to the chin."""
+    x, y, z = places.T
+    return ramp(y, -30, -50) * ramp(y, -128, -116) * ramp(z, -80, -65) * ramp(np.hypot(x, y + 55), 36, 46)
+
+
+def _relaxed(skin: Skin) -> Skin:
+    """Smooths out the corners that the source's coarse quads leave in the ears, jaw and neck, and over the eyes."""
+    places = skin.positions
+    x, y, z = places.T
+    to_lids = skin.distance_from(np.concatenate([line for lines in skin.lids.values() for line in lines]))[0]
+    over_eyes = ramp(to_lids, 3, 6) * ramp(y, 4, 8) * ramp(y, 19, 14) * ramp(np.abs(x), 50, 44) * ramp(z, -20, -10)
+    over_eyes *= ramp(np.abs(x), 8, 14)
+    on_neck = ramp(below_collar(places), -35, -20) * ramp(below_collar(places), 16, 6) * ramp(z, -25, -35)
+    for where, rounds in ((on_ears(places), 3), (on_jawline(places), 24), (over_eyes, 26), (on_neck, 8)):
+        smooth = skin.smoothed(places, rounds)
+        smooth += 0.7 * skin.smoothed(places - smooth, rounds)  # which gives back most of what it shrank by
+        places = places + where[:, None] * (smooth - places)
+    return replace(skin, positions=places)
 
 
 def _feature_points(skin: Skin, outside: Indices, border: Lines, eye: Array, nose_base: int) -> dict[str, int]:

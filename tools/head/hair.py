@@ -1,160 +1,128 @@
-"""Parted hair: one unbroken sheet of strands from the parting to the hem, and loose locks beside the face."""
+"""The hair's meshes: one sheet from the parting to the hem, what hangs behind the jaw, and loose locks."""
 
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import ndimage
-from scipy.interpolate import CubicSpline, RBFInterpolator
+from scipy.interpolate import CubicSpline
 
-from tools.head.complexion import Colours
-from tools.head.face import Face
+from tools.head.hairdo import CENTRE, Hairdo
+from tools.head.strands import INSIDE_COLUMNS, LOCK_COLUMNS, LOCK_KINDS, SHEET_COLUMNS, paint_hair
 from ttavs.datatypes.arrays import Array
 from ttavs.head.model import Part
-from ttavs.rigging.geometry.meshes import bell, encode_image, grid_triangles, join_grids, make_part, ramp, unit
+from ttavs.rigging.geometry.meshes import encode_image, join_grids, make_part, ramp, unit
 
-_GUIDE_TIMES = (0, 0.13, 0.3, 0.5, 0.74, 1)
-# Long hair lies on a rounded box, and hangs straight on below its widest place.
-_CENTRE, _HALF_SIZES, _SQUARENESS = np.array([0.0, 18.0, -64.0]), np.array([68.5, 81.0, 85.0]), 2.35
-_SHEET_SIZE, _EDGE_COLUMNS, _HEM_ROWS = (73, 30), 2, 2
-_LOCK_SHARE = 0.125  # the right-hand strip of the texture is for locks
-_TEXTURE_SIZE = (256, 2048)
-
-
-class Hairdo:
-    """`style` is a person's [hair]. `around` goes from the right of the face, round the back, to its left."""
-
-    def __init__(self, face: Face, style: Mapping[str, Any]) -> None:
-        self.is_short, self._style = style["is_short"], style
-        self._face = face
-
-    @cached_property
-    def _reach(self) -> RBFInterpolator:
-        """How far the skull is from the centre, by direction."""
-        skin = self._face.skin
-        x, y, z = (places := skin.positions[np.unique(skin.triangles[self._face.is_lining == 0])]).T
-        is_ear = (np.abs(x) > 0.16 * y + 65) & (np.abs(y + 10) < 34) & (np.abs(z + 72) < 28)
-        skull = places[~is_ear & ((y > 25) | (z < -35)) & (y > -95)][::3] - _CENTRE
-        return RBFInterpolator(unit(skull), np.linalg.norm(skull, axis=1), smoothing=0.01)
-
-    def _radius(self, offsets: Array) -> Array:
-        """1 on the surface that the hair lies on."""
-        if self.is_short:
-            reach = self._reach(unit(offsets).reshape(-1, 3)).reshape(*offsets.shape[:-1], 1)
-            return np.linalg.norm(offsets, axis=-1, keepdims=True) / reach
-        scaled = np.abs(np.where([False, True, False], np.maximum(offsets, 0), offsets)) / _HALF_SIZES
-        return (scaled**_SQUARENESS).sum(axis=-1, keepdims=True) ** (1 / _SQUARENESS)
-
-    def _course(self, around: Array, along: Array) -> Array:
-        """The places of strands on that surface, as `(around, along, 3)`."""
-        given = np.array(self._style["guides"], float)
-        guides = CubicSpline(np.linspace(0, 1, len(given)), given, bc_type="natural")(around)
-        offsets = CubicSpline(_GUIDE_TIMES, guides, axis=1, bc_type="natural")(along) - _CENTRE
-        hanging = np.minimum(offsets * (0, not self.is_short, 0), 0)
-        return _CENTRE + hanging + (offsets - hanging) / self._radius(offsets)
-
-    def strands(self, around: Array, along: Array, lift: Array | float = 0.0) -> Array:
-        """Place, normal and direction, as `(around, along, 9)`. Hair rises from the parting and thins at its edges."""
-        places = self._course(around, along)
-        slopes = [self._radius(places - _CENTRE + step) - self._radius(places - _CENTRE - step) for step in np.eye(3)]
-        out, height = unit(np.concatenate(slopes, axis=-1)), places[..., 1]
-        from_face = np.minimum(around, 1 - around)[:, None]
-        waves = 0.7 * np.sin(61 * around + 2 * np.sin(23 * around))[:, None] * ramp(along, 0.1, 0.5)
-        fullness = (0.62 + 0.38 * (1 - np.exp(-along / 0.06))) * (0.15 + 0.85 * ramp(from_face, -0.02, 0.11))
-        volume = self._style["volume"] * fullness + waves
-        if self.is_short:  # clipped close at the sides and the nape
-            volume = 0.9 + volume * (0.12 + 0.88 * ramp(height, 15, 90)) * ramp(along, 1.03, 0.7)
-        else:  # tucked in at the hem
-            volume -= 13 * np.clip((-height - 35) / 70, 0, None) ** 2.4 - 3.5 * bell(height, -25, 45)
-        places = places + out * (volume + lift)[..., None]
-        direction = unit(np.gradient(places, axis=1))
-        return np.dstack([places, unit(out - direction * (out * direction).sum(axis=-1, keepdims=True)), direction])
-
-    def covered(self) -> Array:
-        """Places on the skull that hair covers, stopping a little short of its edge."""
-        inset, length = (0.012, 0.965) if self.is_short else (0.022, 0.8)
-        return self._course(np.linspace(inset, 1 - inset, 400), np.linspace(0, length, 160)).reshape(-1, 3)
+_AROUND = np.interp(np.arange(61), [0, 1, 6, 24, 36, 54, 59, 60], [0, 0.022, 0.08, 0.34, 0.66, 0.92, 0.978, 1])
+_ALONG = np.interp(np.arange(25), [0, 3, 18, 22, 24], [0, 0.06, 0.78, 0.92, 1])
+_LOCK_STEP_MM = 12
+_BEHIND_JAW_Z = -96  # where the hair that fills the hollow meets the neck
+_SEEN_FROM_WITHIN_BELOW = -72  # the hem, when she looks up
+_SPOTS = np.array([(a, b, 12 - a - b) for a in range(13) for b in range(13 - a)]) / 12  # across a triangle
 
 
-def hair(hairdo: Hairdo, colours: Colours) -> list[Part]:
-    """The front of the crown, which hides skin; the rest of the opaque sheet; and the see-through edges and locks."""
-    around = np.interp(np.arange(_SHEET_SIZE[0]), [0, 8, 64, 72], [0, 0.07, 0.93, 1])
-    along = np.linspace(0, 1, _SHEET_SIZE[1]) ** 1.15
-    sheet = np.dstack(
-        [hairdo.strands(around, along), *np.meshgrid(around * (1 - _LOCK_SHARE), along, indexing="ij")]
-    ).reshape(-1, 11)
-    triangles = grid_triangles(*_SHEET_SIZE)
-    column, row = np.divmod(triangles, _SHEET_SIZE[1])
-    is_edge = (
-        (column < _EDGE_COLUMNS) | (column >= _SHEET_SIZE[0] - _EDGE_COLUMNS) | (row >= _SHEET_SIZE[1] - _HEM_ROWS)
-    ).any(axis=1)
+def hair(hairdo: Hairdo, colours: Mapping[str, Sequence[float]]) -> list[Part]:
+    """Solid hair that can be seen from both sides; the rest of the solid hair; and all that is see-through."""
+    picture = paint_hair(hairdo, colours["hair"], colours["skin"])
+    locks = [_lock(hairdo, lock) for lock in (*_tufts(hairdo), *hairdo.style["locks"])]
+    vertices, triangles = join_grids([*(() if hairdo.is_short else _behind_jaw(hairdo)), _sheet(hairdo), *locks])
+    _, _, depth, *_, column, _ = vertices[triangles[:, 0]].T
+    is_sheet, is_loose = column < SHEET_COLUMNS, column >= SHEET_COLUMNS + INSIDE_COLUMNS
+    vertices[:, 9] /= picture.shape[1]
+    # What is see-through is drawn from back to front, and then the loose locks.
+    order = np.select([is_sheet, is_loose], [depth, np.inf], _BEHIND_JAW_Z).argsort(kind="stable")
 
-    is_crown = ((sheet[triangles, 1] > 0) & (sheet[triangles, 2] > _CENTRE[2])).all(axis=1)
-
-    rng, locks = np.random.default_rng(11), []
-    beside_face = np.array([0.0, 0.012])
-    for middle in np.concatenate([beside_face, 1 - beside_face]):
-        lock_along = np.linspace(0.01, rng.uniform(0.9, 1.01), 20)
-        strands = hairdo.strands(
-            middle + np.array([-1, 0, 1]) * 0.014,
-            lock_along,
-            np.array([[0.2], [rng.uniform(0.6, 1.1)], [0.2]]),
-        )
-        u = 1 - _LOCK_SHARE * (rng.integers(2) + np.array([0.02, 0.5, 0.98])) / 2
-        locks.append(np.dstack([strands, *np.meshgrid(u, np.linspace(0, 1, 20), indexing="ij")]))
-    loose, loose_triangles = join_grids(locks)
-
-    images = {"albedo": encode_image(_paint(colours, around[_EDGE_COLUMNS], along[-_HEM_ROWS - 1]))}
-    everything = np.concatenate([sheet, loose])
+    cover = _cover(picture, vertices[triangles.T, 9:])
+    is_solid = (cover.min(axis=1) > 0.97) & ~is_loose
+    _, y, z = vertices[triangles, :3].T
+    is_open = is_sheet & ((y < _SEEN_FROM_WITHIN_BELOW) | (z > CENTRE[2])).any(axis=0)
+    chosen = {
+        "crown": is_solid & is_open,
+        "hair": is_solid & ~is_open,
+        "hair_ends": ~is_solid & (cover.max(axis=1) > 0.03),
+    }
+    images = {"albedo": encode_image(picture)}
     parts = []
-    for name, chosen in (
-        ("crown", triangles[~is_edge & is_crown]),
-        ("hair", triangles[~is_edge & ~is_crown]),
-        ("hair_ends", np.concatenate([triangles[is_edge], loose_triangles + len(sheet)])),
-    ):
-        used, renumbered = np.unique(chosen, return_inverse=True)
-        vertices = everything[used]
-        attributes = {
-            "uv": vertices[:, 9:],
-            "tangent": np.column_stack([vertices[:, 6:9], np.ones(len(used))]),
-        }
+    for name, is_chosen in chosen.items():
+        used, renumbered = np.unique(triangles[order[is_chosen[order]]], return_inverse=True)
+        places, normals, directions, uv = np.split(vertices[used], [3, 6, 9], axis=1)
         parts.append(
             make_part(
                 name,
                 "hair",
-                vertices[:, :3],
+                places,
                 renumbered.reshape(-1, 3),
-                normals=vertices[:, 3:6],
-                attributes=attributes,
+                normals=normals,
+                attributes={"uv": uv, "tangent": np.column_stack([directions, np.ones(len(used))])},
                 images=images,
                 is_translucent=name == "hair_ends",
-                is_two_sided=True,
+                is_two_sided=name != "hair",
             )
         )
     return parts
 
 
-def _paint(colours: Colours, edge: float, hem: float) -> Array:
-    rng = np.random.default_rng(13)
+def _cover(picture: Array, uvs: Array) -> Array:
+    """The picture's opacity at spots across each triangle, as `(triangles, spots)`. `uvs` is `(3, triangles, 2)`."""
+    size = np.array(picture.shape[1::-1])
+    column, row = np.minimum(np.tensordot(_SPOTS, uvs, 1) * size, size - 1).astype(int).T
+    return picture[row, column, 3]
 
-    def streaks(width: float, length: float) -> Array:
-        noise = ndimage.gaussian_filter(rng.normal(size=_TEXTURE_SIZE), (length, width))
-        return noise / noise.std()
 
-    along, across = (np.mgrid[: _TEXTURE_SIZE[0], : _TEXTURE_SIZE[1]] + 0.5) / np.reshape(_TEXTURE_SIZE, (2, 1, 1))
-    shade = 1 + 0.11 * streaks(0.9, 40) + 0.08 * streaks(3.5, 60) + 0.05 * streaks(14, 80)
-    ragged = 0.5 + 0.2 * streaks(1.1, 70) + 0.08 * streaks(5, 70)
-    around = across / (1 - _LOCK_SHARE)
-    sheet = ramp(np.minimum(around, 1 - around) / edge - 0.55 * ragged, -0.15, 0.45) * ramp(
-        (1 - along) / (1 - hem) - 0.22 * ragged, -0.04, 0.2
-    )
-    middle = np.sin(np.pi * (1 - across) / _LOCK_SHARE * 2) ** 2
-    lock = (
-        0.9
-        * ramp(middle * ramp(along, 1.03, 0.7) * ramp(along, -0.05, 0.12) - ragged, -0.3, 0.4)
-        * ramp(middle, 0, 0.15)
-        * ramp(along, 1, 0.95)
-    )
-    roots = 1 - 0.3 * bell(along, 0, 0.03)
-    return np.dstack([(shade * roots)[..., None] * colours["hair"], np.where(around < 1, sheet, lock)])
+def _grid(places: Array, normals: Array, columns: Array, along: Array) -> Array:
+    """`(across, along, 11)`: place, normal, the strands' direction, and the texture's column and share of its rows."""
+    directions = unit(np.gradient(places, axis=1))
+    normals = unit(normals - directions * (normals * directions).sum(axis=-1, keepdims=True))
+    return np.dstack([places, normals, directions, *np.meshgrid(columns, along, indexing="ij")])
+
+
+def _sheet(hairdo: Hairdo) -> Array:
+    return _grid(*hairdo.surface(_AROUND[:, None], _ALONG), _AROUND * (SHEET_COLUMNS - 1), _ALONG)
+
+
+def _behind_jaw(hairdo: Hairdo) -> Iterator[Array]:
+    """On each side, hair that fills the hollow between the sheet and the neck, and covers the ear."""
+    along, outwards = np.array([0.46, 0.6, 0.72, 0.8, 0.87, 0.92, 0.96, 1]), np.linspace(0, 1, 4)
+    for sign, around in ((-1, 0.135), (1, 0.865)):
+        outer = hairdo.surface(np.array(around), along)[0] - (sign * 1.5, 0, 0)
+        low = ramp(outer[:, 1], -40, -95)
+        inner = np.column_stack(
+            [sign * (54 - 26 * low), outer[:, 1] - 12 * ramp(along, 0.7, 1), -44 + (_BEHIND_JAW_Z + 44) * low]
+        )
+        places = inner + outwards[:, None, None] * (outer - inner)
+        normals = np.broadcast_to(np.array([sign * 0.35, 0, 1]), places.shape)
+        yield _grid(places, normals, SHEET_COLUMNS + 1 + outwards * (INSIDE_COLUMNS - 2), along)[::-sign]
+
+
+def _tufts(hairdo: Hairdo) -> Iterator[Mapping[str, Any]]:
+    """Locks strewn over the hair, as the style's `tufts` describe them."""
+    rng = np.random.default_rng(11)
+    for tufts in hairdo.style.get("tufts", ()):
+        first, last = tufts["around"]
+        for around in np.linspace(first, last, tufts["count"]):
+            start, sway = rng.uniform(*tufts["start"]), rng.normal(0, tufts["sway"])
+            yield {
+                **tufts,
+                "around": [around - sway, around, around + sway],
+                "along": [start, start + tufts["length"] * rng.uniform(0.85, 1.1)],
+                "lift": np.array(tufts["lift"]) * rng.uniform(0.6, 1.3),
+            }
+
+
+def _lock(hairdo: Hairdo, lock: Mapping[str, Any]) -> Array:
+    """A ribbon. presenter.toml says what describes one."""
+
+    def course(grown: Array) -> tuple[Array, Array]:
+        around, lift = (CubicSpline(np.linspace(0, 1, len(lock[key])), lock[key])(grown) for key in ("around", "lift"))
+        places, normals = hairdo.surface(around, np.interp(grown, [0, 1], lock["along"]))
+        return places + normals * lift[:, None], normals
+
+    length = np.linalg.norm(np.diff(course(np.linspace(0, 1, 9))[0], axis=0), axis=1).sum()
+    grown = np.linspace(0, 1, max(round(length / _LOCK_STEP_MM), 3) + 1)
+    spine, normals = course(grown)
+    roll = np.radians(lock.get("roll", 0))
+    sideways = np.cos(roll) * unit(np.cross(np.gradient(spine, axis=0), normals)) + np.sin(roll) * normals
+    edges = np.array([-0.5, 0.5])
+    first = SHEET_COLUMNS + INSIDE_COLUMNS + LOCK_COLUMNS * list(LOCK_KINDS).index(lock["kind"])
+    width = lock["width"] * (1 - 0.75 * LOCK_KINDS[lock["kind"]] * grown[:, None] ** 2)
+    places = spine + width * edges[:, None, None] * sideways
+    return _grid(places, np.stack([normals, normals]), first + (0.5 + 0.98 * edges) * LOCK_COLUMNS, grown)

@@ -1,5 +1,7 @@
 """A jacket with a standing collar. It stays with the shoulders."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
@@ -26,7 +28,7 @@ _SHOULDERS = np.array(
 
 def jacket(face: Face, person: Person) -> Part:
     colours, breadth = person["colours"], person["build"]["shoulders"]
-    half = np.concatenate([[0, 0.028, 0.036, 0.08, 0.14], np.linspace(0.21, np.pi, 26)])
+    half = np.concatenate([[0, 0.028, 0.036, 0.08, 0.14], np.linspace(0.21, 1.9, 17), np.linspace(2.1, np.pi, 6)])
     angle = np.concatenate([half, 2 * np.pi - half[-2::-1]])
     from_front = np.minimum(angle, 2 * np.pi - angle)
     skin = face.skin.positions[np.abs(below_collar(face.skin.positions) - 1) < 6]
@@ -43,7 +45,7 @@ def jacket(face: Face, person: Person) -> Part:
         z = radius * np.cos(angle)
         return np.column_stack([radius * np.sin(angle), COLLAR_TOP_Y - COLLAR_SLOPE * z - depth, NECK_Z + z])
 
-    rim = [ring(dip + 4, -3), ring(dip, 1.5), ring(dip - 0.5, 3), ring(dip + 1.8, 3.9), ring(dip + 2.1, 3.6)]
+    rim = [ring(dip + 4, -3), ring(dip, 1.5), ring(dip - 0.5, 3), ring(dip + 1.8, 3.8), ring(dip + 1.8, 3.8)]
     band = [ring((dip + _COLLAR_HEIGHT) / 2 + 1, 4), ring(_COLLAR_HEIGHT - 1, 4)]
     cos, sin = np.cos(angle), np.sin(angle)
     shoulders = [ring(_COLLAR_HEIGHT, 3.6)]
@@ -69,7 +71,13 @@ def jacket(face: Face, person: Person) -> Part:
         - 0.3 * (from_front < 0.01) * (row > 3)
         - 0.25 * ramp(cos, 0.6, -0.4) * ramp(row, 12, 7)
     )
-    vertices, triangles = join_grids([np.dstack([places, colour * shade[..., None]])])
+    folds = np.sin(9 * from_front + 0.3 * row) * bell(from_front, 0.9, 0.5) * ramp(row, 8, 12)
+    shade += 0.05 * folds - 0.2 * bell(angle, 0.45, 0.6) * ramp(row, 12, 7) * (row > 3)  # the chin's shadow
+    throat = places[len(rim + band) + 2, 0] + (0, 0, 1)
+    fastening = [_bead(throat + offset, sizes, colours["piping"]) for *offset, sizes in person["looks"]["fastening"]]
+    # Two pieces, so that the piping's edge is an outline, which the renderers smooth.
+    pieces = np.split(np.dstack([places, colour * shade[..., None]]), [len(rim) - 1])
+    vertices, triangles = join_grids([*pieces, *fastening])
     return make_part(
         "jacket",
         "cloth",
@@ -77,5 +85,11 @@ def jacket(face: Face, person: Person) -> Part:
         triangles,
         attributes={"color": vertices[:, 3:] ** 2.2},
         turn=0.0,
-        is_two_sided=True,
     )
+
+
+def _bead(centre: Array, half_sizes: Sequence[float], colour: Sequence[float]) -> Array:
+    """Half an ellipsoid that faces forwards, as a grid of places and colours."""
+    polar, around = np.meshgrid(np.linspace(0, 1.9, 4), np.linspace(0, 2 * np.pi, 13), indexing="ij")
+    ways = np.stack([np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around), np.cos(polar)], axis=-1)
+    return np.dstack([centre + ways * half_sizes, (0.8 + 0.2 * ways[..., 2:]) * colour])

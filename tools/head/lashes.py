@@ -24,7 +24,7 @@ def lashes(face: Face, fields: Mapping[str, Array], scale: float) -> Part:
         places = (
             face.skin.positions[line]
             + (outward * length)[..., None] * forward
-            + (0.5 * outward**2 * length)[..., None] * (0, 1, 0)
+            + ((0.42 * outward**2 - 0.14 * outward) * length)[..., None] * (0, 1, 0)
         )
         grids.append(np.dstack([places, *np.broadcast_arrays(along, outward, outward * length)]))
         roots.append(np.tile(line, len(outward)))
@@ -51,8 +51,8 @@ def lashes(face: Face, fields: Mapping[str, Array], scale: float) -> Part:
 def _paint_lashes() -> Array:
     rng, canvas = np.random.default_rng(7), Image.new("L", (1024, 256))
     pen = ImageDraw.Draw(canvas)
-    for root in np.linspace(20, 1000, 64):
-        tip = root + rng.normal(12, 14), rng.uniform(170, 255)
-        pen.polygon([(root - 8, 0), (root + 8, 0), tip], fill=255)
-    cover = ndimage.gaussian_filter(np.array(canvas) / 255, 3)[2::4, 4::8]
+    for root in np.linspace(20, 1000, 120):
+        tip = root + rng.normal(22, 14), rng.uniform(130, 255)
+        pen.polygon([(root - 6, 0), (root + 6, 0), tip], fill=255)
+    cover = ndimage.gaussian_filter(np.array(canvas) / 255, 3)[2::4, 2::4]
     return np.dstack([np.broadcast_to((0.08, 0.055, 0.05), (*cover.shape, 3)), cover])

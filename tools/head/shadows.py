@@ -12,8 +12,9 @@ from ttavs.head.model import Part, vertex_normals
 from ttavs.head.zones import Skin
 from ttavs.rigging.geometry.meshes import METRE, unit
 
-_RAYS = 160
-_SKY = (-0.15, 0.45, 0.95)  # most light comes from in front and above
+_RAYS_A_LIGHT = 90
+# Where light comes from, and how widely it spreads: the room, and a soft lamp in front and above.
+_LIGHTS = ((0.0, 0.35, 0.95), 0.65), ((-0.3, 0.55, 0.85), 0.27)
 
 
 def openness(skin: Skin, others: Iterable[Part]) -> Array:
@@ -22,7 +23,8 @@ def openness(skin: Skin, others: Iterable[Part]) -> Array:
     scene = RayMeshIntersector(concatenate([Trimesh(skin.positions, skin.triangles, process=False), *meshes]))
     normals = vertex_normals(skin.positions, skin.triangles)
     reached, offered = np.zeros(len(normals)), np.zeros(len(normals))
-    for direction in unit(np.random.default_rng(17).normal(_SKY, 0.6, (_RAYS, 3))):
+    rng = np.random.default_rng(17)
+    for direction in unit(np.concatenate([rng.normal(*light, (_RAYS_A_LIGHT, 3)) for light in _LIGHTS])):
         facing = np.maximum(normals @ direction, 0) + 0.02
         reached += facing * ~scene.intersects_any(skin.positions + 0.4 * normals, np.tile(direction, (len(normals), 1)))
         offered += facing

@@ -93,7 +93,7 @@ class Culler:
         self._creases[own], self._creased[own] = skin.creases_in(creases, uvs, 1 if is_exact else 4), self._fronts[own]
         self._fronts[own] = self._step(batch, "smooth_skin")
         if not is_exact:
-            self._fronts[own][skin.is_even(albedo, uvs)] = self._step(batch, "plain_skin")
+            self._fronts[own][skin.is_even(skin.without_grain(albedo), uvs)] = self._step(batch, "plain_skin")
 
 
 def _is_on_scalp(mesh: Mesh) -> Mask:

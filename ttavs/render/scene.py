@@ -14,7 +14,7 @@ from ttavs.render.culling import Call, Drawing
 from ttavs.render.mesh import Mesh, Posed
 from ttavs.render.programs import Attribute, Made, Program, switch
 from ttavs.render.rig import features_of, shader_pair
-from ttavs.render.skin import colours_at
+from ttavs.render.skin import colours_at, without_grain
 from ttavs.render.textures import Textures
 
 Uploaded = dict[tuple[Part, str], Made]
@@ -35,7 +35,7 @@ class Scene:
         tints = np.zeros_like(mesh.positions)
         for batch in (batch for batch in mesh.batches if batch.like.shader == "skin"):
             own = mesh.triangles[batch.triangles]
-            tints[own] = colours_at(textures[batch.like, "albedo"].texels, mesh.attributes["uv"][own])
+            tints[own] = colours_at(without_grain(textures[batch.like, "albedo"].texels), mesh.attributes["uv"][own])
         self._fixed = [Attribute(name, values) for name, values in {**mesh.attributes, "tint": tints}.items()]
         self._positions, self._normals, self._weights = map(Attribute, ("position", "normal", "weight"))
 

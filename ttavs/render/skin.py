@@ -2,12 +2,14 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image, ImageFilter
 
 from ttavs.head.model import Floats
 from ttavs.render.textures import Texels
 
 _FLAT_CREASE = 128  # a crease map's value where there is no crease
 _EVEN_WITHIN = 3.5  # of 255
+_GRAIN_TEXELS = 2.5  # the radius of a blur that takes out pores, which a live video's encoder would lose anyway
 _SPOTS = np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)], np.float32) / 4  # across a triangle
 
 
@@ -20,6 +22,10 @@ def creases_in(maps: Texels, uvs: Floats, flat_within: int) -> NDArray[np.uint8]
     before = np.pad(is_creased, ((1, 0), (1, 0), (0, 0))).cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
     counts = before[bottom, right] - before[top, right] - before[bottom, left] + before[top, left]
     return np.packbits(counts > 0, axis=1, bitorder="little")[:, 0]
+
+
+def without_grain(albedo: Texels) -> Texels:
+    return np.asarray(Image.fromarray(albedo).filter(ImageFilter.BoxBlur(_GRAIN_TEXELS)))
 
 
 def is_even(albedo: Texels, uvs: Floats) -> NDArray[np.bool_]:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -48,6 +49,31 @@ def test_l_shows_the_tongue(renderer):
     lowered = pose("l")
     lowered[columns("*tongue*")] = 0
     assert np.count_nonzero(np.abs(pixels(renderer, pose("l")) - pixels(renderer, lowered)).max(axis=2) > 40) > 60
+
+
+def test_an_open_mouth_is_warm_and_darkens_from_the_tongue_to_the_throat(renderer):
+    red, green, _ = pixels(renderer, pose("a"), (0.485, 0.615, 0.515, 0.68)).mean(axis=1).T
+    throat = red.argmin()
+    inside = slice(throat, throat + 7)
+    assert red[throat] > 25 and (red[inside] > 1.8 * green[inside]).all()
+    assert red[inside].max() > 1.5 * red[throat]
+
+
+def test_teeth_fall_into_shade_towards_the_corners_of_a_smile(renderer, head):
+    faps, teeth = pose("i", "joy"), head.parts["upper_teeth"]
+    faps[columns("head_*")] = 0
+    blue = replace(teeth, attributes={"color": np.full_like(teeth.positions, (0, 0, 1))})
+    marked = pixels(Renderer(Look(), replace(head, parts={**head.parts, teeth.name: blue})), faps)
+    is_tooth = marked[..., 2] > marked[..., 0] + 20
+    brightest = (pixels(renderer, faps)[..., 1] * is_tooth).max(axis=0)[is_tooth.any(axis=0)]
+    assert max(brightest[:5].mean(), brightest[-5:].mean()) < 0.6 * brightest.max()
+
+
+def test_the_hair_beside_her_neck_is_nearly_as_light_as_the_rest(renderer):
+    beside_neck, outer = (
+        pixels(renderer, pose(), box)[..., 0].mean() for box in ((0.33, 0.68, 0.36, 0.72), (0.25, 0.3, 0.27, 0.4))
+    )
+    assert 0.75 * outer < beside_neck < 100
 
 
 def test_no_two_expressions_look_alike(renderer):

@@ -33,9 +33,10 @@ vec3 lighting(vec3 facing, float scatter) {
 
 // A square root stands in for the sRGB curve, so the skin's texture needs no decoding.
 vec3 skin_light(vec3 facing) {
-    return sqrt(lighting(facing, 1.0));
+    float aslant = 1.0 - abs(facing.z); // light that leaves at a slant has come through more flesh
+    return sqrt(lighting(facing, 1.0) * (1.03 - aslant * vec3(0.15, 0.2, 0.21)));
 }
 
 float skin_shine(vec3 facing, float gloss) {
-    return 0.15 * gloss * pow(max(dot(facing, KEY_HALFWAY), 0.0), 14.0 + 40.0 * gloss);
+    return 0.13 * gloss * pow(max(dot(facing, KEY_HALFWAY), 0.0), 8.0 + 45.0 * gloss);
 }

@@ -4,12 +4,12 @@ varying float v_light;
 varying float v_shine;
 varying float v_slant;
 
-// A strand shines where it lies square to the light: once in white, and again, wider, in its own colour.
+const vec3 SHEEN = vec3(1.0, 0.9, 0.85);
+
+// A strand shines where it lies square to the light. Lighter ones do so farther along, which breaks up the band.
 void main() {
     vec4 strand = texture2D(albedo, v_uv);
-    float slant = v_slant + 2.2 * (strand.r - 0.165);
-    float sharp = 1.0 / (1.0 + 60.0 * slant * slant);
-    float wide = 1.0 / (1.0 + 9.0 * (slant - 0.15) * (slant - 0.15));
-    vec3 colour = strand.rgb * (v_light + 0.4 * v_shine * wide) + 0.75 * strand.r * v_shine * sharp;
-    gl_FragColor = vec4(colour, strand.a);
+    float slant = v_slant + 1.8 * (strand.r - 0.165);
+    float shine = v_shine * strand.r * (0.1 + 0.9 / (1.0 + 32.0 * slant * slant));
+    gl_FragColor = vec4(strand.rgb * v_light + shine * SHEEN, strand.a);
 }

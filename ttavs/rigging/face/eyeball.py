@@ -9,14 +9,14 @@ from ttavs.datatypes.arrays import Array
 from ttavs.head.model import Part
 from ttavs.rigging.geometry.meshes import encode_image, grid_triangles, make_part, ramp, tint
 
-_IRIS_RADIUS, _PUPIL_RADIUS = 6.2, 2.3
-_SEGMENTS = 24
+_IRIS_RADIUS, _PUPIL_RADIUS = 6.35, 2.3
+_SEGMENTS = 20
 PUPIL_CENTRE = 0  # a vertex
 
 
 def eyeball(centre: Array, radius: float, iris: ArrayLike, side: str, fapu: Mapping[str, float]) -> Part:
     rings = np.concatenate(
-        [np.arcsin(np.array([0, _PUPIL_RADIUS, 4.3, _IRIS_RADIUS]) / radius), np.linspace(0.68, 1.9, 7)]
+        [np.arcsin(np.array([0, _PUPIL_RADIUS, 4.3, _IRIS_RADIUS]) / radius), [0.68, 0.9, 1.15, 1.45, 1.9]]
     )
     polar, around = np.meshgrid(rings, np.linspace(0, 2 * np.pi, _SEGMENTS + 1), indexing="ij")
     outward = np.stack([np.cos(around), np.sin(around), 0 * around], axis=-1)
@@ -51,8 +51,9 @@ def _paint_eyeball(iris: ArrayLike, radius: float) -> Array:
         np.random.default_rng(5).uniform(0.82, 1.18, 70),
     )
     # The cornea gathers light from above onto the lower iris.
-    colour = np.array(iris) * (fibres * (0.95 + 0.5 * np.clip(down / _IRIS_RADIUS, -1, 1)))[..., None]
-    colour = tint(colour, (0.075, 0.05, 0.045), ramp(distance, 0.7 * _IRIS_RADIUS, 0.97 * _IRIS_RADIUS))
+    colour = np.array(iris) * (fibres * (1.0 + 0.55 * np.clip(down / _IRIS_RADIUS, -1, 1)))[..., None]
+    colour = tint(colour, (0.1, 0.07, 0.065), ramp(distance, 0.66 * _IRIS_RADIUS, 1.0 * _IRIS_RADIUS))
     colour = tint(colour, (0.02, 0.015, 0.015), ramp(distance, _PUPIL_RADIUS + 0.3, _PUPIL_RADIUS - 0.2))
-    colour = tint(colour, (0.97, 0.955, 0.945), ramp(distance, _IRIS_RADIUS - 0.25, _IRIS_RADIUS + 0.4))
-    return tint(colour, (0.92, 0.76, 0.74), ramp(distance, 0.68 * radius, radius))
+    white = tint(np.array([0.85, 0.85, 0.86]), (0.96, 0.94, 0.92), ramp(distance, _IRIS_RADIUS, _IRIS_RADIUS + 1.8))
+    colour = tint(colour, white, ramp(distance, _IRIS_RADIUS - 0.35, _IRIS_RADIUS + 0.55))
+    return tint(colour, (0.92, 0.74, 0.71), ramp(distance, 0.62 * radius, radius))

@@ -13,8 +13,9 @@ Points = dict[str, tuple[str, int]]
 
 # Crown widths from the middle outwards, in the usual proportions.
 UPPER_WIDTHS, LOWER_WIDTHS = (8.2, 6.5, 7.0, 6.5, 6.5, 9.0, 8.5), (5.2, 5.6, 6.4, 6.6, 6.8, 9.5, 9.0)
-_ENAMEL, _GUM, _TONGUE = (1.0, 0.98, 0.94), (0.83, 0.47, 0.48), (0.97, 0.55, 0.56)
-LINING = (0.66, 0.27, 0.29)
+_ENAMEL, _GUM, _TONGUE = (1.0, 0.99, 0.965), (0.86, 0.5, 0.5), (0.93, 0.53, 0.53)
+_BACK_ENAMEL = (0.8, 0.68, 0.58)  # yellower, and in the cheek's shade
+LINING = (0.7, 0.33, 0.33)
 _BEHIND_LIPS = 3.2  # from where the lips touch to the face of the upper incisors
 _UPPER_EDGE_BELOW_LIPS, _OVERBITE, _OVERJET = 1.9, 1.2, 2.3
 
@@ -33,9 +34,9 @@ def _teeth(lips: Array, fapu: Mapping[str, float], *, upper: bool) -> tuple[Part
     """One row as a band around the arch, grooved between the teeth and scalloped at gum and edge."""
     widths, sign = (UPPER_WIDTHS, 1) if upper else (LOWER_WIDTHS, -1)
     gaps = np.concatenate([[0], np.cumsum(widths)])
-    place = np.append(
-        (np.arange(len(widths))[:, None] + np.array([0, 0.08, 0.28, 0.5, 0.72, 0.92])).ravel(), len(widths)
-    )
+    # In teeth from the middle. The farther back one is, the less of it shows and the fewer columns it gets.
+    columns = [(0, 0.08, 0.28, 0.5, 0.72, 0.92), *[(0, 0.12, 0.5, 0.88)] * 3, *[(0, 0.5)] * 3, (0,)]
+    place = np.concatenate([tooth + np.array(own) for tooth, own in enumerate(columns)])
     place = np.concatenate([-place[:0:-1], place])
     along = np.sign(place) * np.interp(np.abs(place), np.arange(len(gaps)), gaps)
     fullness = np.abs(np.sin(np.pi * place)) ** 0.45
@@ -58,14 +59,14 @@ def _teeth(lips: Array, fapu: Mapping[str, float], *, upper: bool) -> tuple[Part
     )
     thickness, notch, groove = (
         np.interp(np.abs(along), [10, 30], [1.6, 7]),
-        0.5 * (1 - fullness),
+        np.interp(np.abs(place), [0, 1, 2.5], [0.45, 0.8, 1.2]) * (1 - fullness)
+        + 0.5 * upper * bell(np.abs(place), 1.5, 0.45),
         0.4 * (fullness - 1),
     )
 
     # Height towards the gum, distance outwards, and how much of it is gum; from the tongue's side round to the lip's.
     rows = [
         (12, -thickness - 6, 1),
-        (6, -thickness - 2, 0),
         (notch, -thickness, 0),
         (notch, groove - 0.5, 0),
         (notch + 0.9, groove, 0),
@@ -75,9 +76,10 @@ def _teeth(lips: Array, fapu: Mapping[str, float], *, upper: bool) -> tuple[Part
         (16, -1.5, 1),
     ]
     grid = []
+    enamel = tint(np.array(_ENAMEL), _BACK_ENAMEL, ramp(np.abs(along), 10, 44) + 0.1 * (not upper))
+    enamel *= (0.76 + 0.24 * fullness[:, None]) ** np.array([0.85, 1, 1.1])
     for height, outwards, gum in rows:
         places = edge + np.outer(np.broadcast_to(height, len(edge)), (0, sign, 0)) + out * np.reshape(outwards, (-1, 1))
-        enamel = np.outer(0.84 + 0.16 * fullness, _ENAMEL)
         grid.append(np.hstack([places, tint(enamel, _GUM, np.full(len(edge), float(gum)))]))
     vertices, triangles = join_grids([np.array(grid)])
     name, middle = "upper_teeth" if upper else "lower_teeth", len(edge) // 2 + 3
@@ -89,7 +91,7 @@ def _teeth(lips: Array, fapu: Mapping[str, float], *, upper: bool) -> tuple[Part
         attributes={"color": vertices[:, 3:] ** 2.2},
         morphs={} if upper else jaw_morphs(len(vertices), fapu),
     )
-    at_edge, at_gum = (name, 3 * len(edge) + middle), (name, 6 * len(edge) + middle)
+    at_edge, at_gum = (name, 2 * len(edge) + middle), (name, 5 * len(edge) + middle)
     return part, {"9.8": at_gum, "9.10": at_edge} if upper else {"9.11": at_edge, "9.9": at_gum}
 
 
@@ -104,7 +106,7 @@ def _tongue(lips: Array, fapu: Mapping[str, float]) -> tuple[Part, Points]:
         np.cos(around) > 0
     )
     tip = lips + np.array([0, -3.6, -_BEHIND_LIPS - _OVERJET - 3.4])
-    places = (tip + np.stack([across, height - 0.04 * back - 14 * ramp(back, 30, 60), -back], axis=-1)).reshape(-1, 3)
+    places = (tip + np.stack([across, height - 0.04 * back - 12 * ramp(back, 36, 62), -back], axis=-1)).reshape(-1, 3)
     back, across = back.ravel(), across.ravel()
 
     top, left, right = (body_row * columns + quarter * (columns - 1) // 4 for quarter in (0, 1, 3))
@@ -112,14 +114,19 @@ def _tongue(lips: Array, fapu: Mapping[str, float]) -> tuple[Part, Points]:
     at_tip = 0.5 + 0.5 * np.cos(np.pi * np.minimum(back / body, 1))
     reach = ramp(back, 54, 0)  # the whole tongue slides to let the tip out
     at_body = (1 - at_tip) * ramp(back, 60, body)
-    morphs = jaw_morphs(len(places), fapu) | {
+    morphs = jaw_morphs(len(places), fapu)
+    morphs["open_jaw"] *= (
+        1 - 0.48 * ramp(back, 4, 40)[:, None]
+    )  # the jaw is hinged, so the tongue's back stays in sight
+    morphs |= {
         "shift_tongue_tip": np.outer(reach**2, (-fapu["MW"], 0, 0)),
         "raise_tongue_tip": np.outer(at_tip, (0, fapu["MNS"], 0)),
         "thrust_tongue_tip": np.outer(reach, (0, 0, fapu["MW"])),
         "raise_tongue": np.outer(at_body, (0, fapu["MNS"], 0)),
         "tongue_roll": np.outer(across**2 / across[left], (0, fapu["AU"], 0)),
     }
-    colour = np.outer(1 - 0.12 * bell(across, 0, 2.5) * ramp(back, 2, 10), _TONGUE)
+    groove = bell(across, 0, 2.5) * ramp(back, 2, 10)
+    colour = np.outer((1 - 0.13 * groove - 0.2 * ramp(np.abs(across), 9, 19)) * (1 - 0.33 * ramp(back, 3, 34)), _TONGUE)
     part = make_part(
         "tongue",
         "mouth",
