@@ -80,6 +80,8 @@ class Footage:
     def _opened(self) -> Iterator[Any]:
         options = {"format_whitelist": _CONTAINERS}
         try:
+            if self._path.is_file() and not self._path.stat().st_size:
+                raise InputError(f"{self._path} is empty.")
             with self._path.open("rb") as file, av.open(file, "r", options=options, metadata_errors="ignore") as opened:
                 yield opened
         except av.FFmpegError:

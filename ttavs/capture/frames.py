@@ -25,7 +25,7 @@ _LOPSIDED_S = 0.08  # the same for what one side of the mouth does and the other
 _MOUTH_SIDES = columns("*_l_cornerlip*", "*_lip_lm*"), columns("*_r_cornerlip*", "*_lip_rm*")
 _TREMBLE_S, _TREMBLE_IRISD = 0.06, 120  # a lid's movement that is quicker and smaller than these is noise
 # Lips that touch are read as up to the first apart, in MNS. Beyond the second they are left as they are.
-_TOUCHING_MNS = 30, 65
+_TOUCHING_MNS = 45, 85
 # Lids that meet are read as at least the second share of the way shut. A quick blink may be seen to go less far.
 _MEETING, _BLINK_DEPTH, _BLINK_RISE, _LONGEST_BLINK_S = (0.6, 0.82), 0.55, 0.35, 0.5
 _SHORTEST_WINK_S = 0.1  # for less, one eye is only lagging in a blink

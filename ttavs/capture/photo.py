@@ -34,7 +34,8 @@ _LOPSIDED_AU = 11_000  # a head that is turned this far doubles the cost of a un
 _MISFIT_SHARE = (
     0.005  # of the square of the eyes' or the mouth's movement: no mixture of our units is just like a real face
 )
-_STRENGTH_SPREAD = 1.0  # a strength is drawn towards 0 as if it had this standard deviation
+# A strength is drawn towards 0 as if it had a standard deviation of 1. Lips part wider than our 25, to show the teeth.
+_SPREADS = {"25": 3.0}
 _LIDS_MEET = 0.78  # of the way shut
 _POSE_UNITS = ("51", "52", "53", "54", "55", "56", "61", "62", "63", "64")
 _FITTED = sorted(set(PLACES) - {COLUMN["raise_nose"], COLUMN["shift_jaw"]})
@@ -108,13 +109,13 @@ def _fewest_units(faps: Array, white: Array) -> dict[str, float]:
     def fitted(names: set[str]) -> tuple[float, dict[str, float]]:
         if not (ordered := sorted(names, key=lambda name: (int(name.rstrip("LR")), name))):
             return float(target @ target), {}
-        system = np.vstack([np.array([shapes[name] for name in ordered]).T, np.eye(len(names)) / _STRENGTH_SPREAD])
+        pulls = np.diag([1 / _SPREADS.get(name, 1) for name in ordered])
+        system = np.vstack([np.array([shapes[name] for name in ordered]).T, pulls])
         fit = lsq_linear(system, np.pad(target, (0, len(names))), (0, _STRONGEST), method="bvls")
         if fit.x.min() < _FAINTEST:
             return np.inf, {}
-        cost = sum(costs[name] for name in names) + sum(
-            more for pair, more in _PAIR_COSTS.items() if names >= set(pair)
-        )
+        of_pairs = sum(more for pair, more in _PAIR_COSTS.items() if names >= set(pair))
+        cost = sum(costs[name] for name in names) + of_pairs
         return 2 * fit.cost + cost, dict(zip(ordered, fit.x.tolist(), strict=True))
 
     changes = [*({name} for name in _COSTS), *map(set, _PAIR_COSTS), {"6", "7"}, {"1", "2", "5"}, {"26", "27"}]

@@ -1,6 +1,6 @@
 """A video becomes FAP frames, with its sound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from io import BytesIO
 from math import ceil
@@ -25,7 +25,7 @@ from ttavs.vision.tracking import Tracker
 HIGHEST_FPS = 120
 _NEUTRAL_S = 0.1  # on each side of the time that the user names
 _SMALL_FACE_PIXELS, _FAR_TURN_AU = 80, 70_000  # past these, the lips are hard to see
-_MOST_TIMES_SHOWN = 8
+_MOST_TIMES_SHOWN, _CHUNK_S = 8, 10
 _MISSING_S = 0.5  # sound that goes on for longer than this without pictures is worth a warning
 
 
@@ -38,19 +38,25 @@ class Capture:
     sample_rate: int
     warnings: tuple[str, ...]
 
-    def performance(self) -> Performance:
-        """With silence wherever there is no sound."""
-        missing = round(len(self.faps) / self.fps * self.sample_rate) - len(self.audio)
-        return Performance(
-            text="",
-            voice="",
-            seed=0,
-            audio=np.pad(self.audio, (0, missing)) if missing > self.sample_rate / self.fps else self.audio,
-            sample_rate=self.sample_rate,
-            fps=self.fps,
-            faps=self.faps.astype(np.float32),
-            warnings=self.warnings,
-        )
+    def chunks(self) -> Iterator[Performance]:
+        """A few seconds at a time, as the writers of files take it, with silence wherever there is no sound."""
+        step = round(_CHUNK_S * self.fps)
+        for first in range(0, len(self.faps), step):
+            faps = self.faps[first : first + step]
+            start, end = (round(frame / self.fps * self.sample_rate) for frame in (first, first + len(faps)))
+            audio = self.audio[start:end]
+            yield Performance(
+                text="",
+                voice="",
+                seed=0,
+                audio=np.pad(audio, (0, end - start - len(audio))),
+                sample_rate=self.sample_rate,
+                offset=start / self.sample_rate,
+                fps=self.fps,
+                first_frame=first,
+                faps=faps.astype(np.float32),
+                warnings=self.warnings,
+            )
 
 
 class _Track(NamedTuple):

@@ -1,8 +1,10 @@
 """`ttavs capture`"""
 
 import math
+from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -12,6 +14,10 @@ from ttavs.commands.running import warn
 from ttavs.errors import InputError
 from ttavs.options import PictureOptions
 from ttavs.runtime.files import check_writable
+
+if TYPE_CHECKING:
+    from ttavs.capture.video import Capture
+    from ttavs.pipeline.performance import Performance
 
 _PICTURE_SUFFIXES = (".jpg", ".jpeg", ".jfif", ".png", ".heic", ".heif", ".avif", ".webp", ".tif", ".tiff", ".bmp")
 
@@ -61,11 +67,11 @@ def _time_or_photo(written: str) -> float | Path:
 
 
 def _from_photo(file: Path, outputs: list[Path], neutral: Path | None, name: str | None) -> None:
+    if len(outputs) > 1 or any(path.suffix.lower() != ".toml" for path in outputs):
+        raise InputError("A photograph gives an expression, which goes into one .toml file, such as -o faces.toml.")
     from ttavs.capture.expression_file import add_expression, check_room, entry, name_from
     from ttavs.capture.photo import capture_photo
 
-    if len(outputs) > 1 or any(path.suffix.lower() != ".toml" for path in outputs):
-        raise InputError("A photograph gives an expression, which goes into one .toml file, such as -o faces.toml.")
     name = name_from(file) if name is None else name
     warnings = check_room(outputs[0] if outputs else None, name)
     units = capture_photo(file, neutral=neutral)
@@ -84,22 +90,39 @@ def _from_video(
     format: str | None,
     options: dict[str, Any],
 ) -> None:
-    from dataclasses import replace
-
-    from ttavs.capture.video import capture_video
     from ttavs.export import format_named, format_of, save
     from ttavs.render.look import Look
     from ttavs.replay import sound_beside
-    from ttavs.runtime.progress import progress_bar
-    from ttavs.speech import as_speech
 
     look, inputs = Look(head, **options), [file, neutral] if isinstance(neutral, Path) else [file]
     formats = {path: format_named(format) if format else format_of(path) for path in outputs}
     sounds = [sound_beside(path) for path, kind in formats.items() if kind in ("fap", "json")]
-    for path in (*outputs, *sounds):  # now, rather than after minutes of tracking
+    for path in (*outputs, *sounds):
         check_writable(path)
         if path.resolve() in [each.resolve() for each in inputs]:
             raise InputError(f"{path} is to be read; write to another file.")
+    captured = cache(partial(_tracked, file, fps, neutral))
+
+    def chunks() -> Iterator["Performance"]:
+        """Tracking waits until the files are open, so that a wrong option is told at once, and not minutes later."""
+        yield from captured().chunks()
+
+    if not outputs:
+        from ttavs.playback import play
+
+        return play(captured().chunks(), look)
+    save(chunks(), outputs, look=look, format=format)
+    for path in sounds:
+        if len(captured().audio):
+            save(chunks(), [path], look=look)
+        else:
+            path.unlink(missing_ok=True)  # it was the sound of the file that has been replaced
+    return None
+
+
+def _tracked(file: Path, fps: int, neutral: float | Path | None) -> "Capture":
+    from ttavs.capture.video import capture_video
+    from ttavs.runtime.progress import progress_bar
 
     bar = progress_bar()
     task = bar.add_task("Tracking")
@@ -114,14 +137,5 @@ def _from_video(
     finally:
         if bar.live.is_started:
             bar.stop()
-    speech = replace(as_speech(captured.performance()), head=head)
-    warn(speech.warnings)
-    if outputs:
-        save([speech], outputs, look=look, format=format)
-    else:
-        speech.play(**options)
-    for path in sounds:
-        if len(captured.audio):
-            speech.save(path)
-        else:
-            path.unlink(missing_ok=True)  # it was the sound of the file that has been replaced
+    warn(captured.warnings)
+    return captured

@@ -146,13 +146,20 @@ def square_round(landmarks: Array) -> tuple[complex, complex]:
     return complex(*(low + high) / 2) * turn, (high - low).max() * turn
 
 
-def crop(picture: Image.Image, side: int, centre: complex, across: complex, is_mirrored: bool = False) -> Array:
+def crop(
+    picture: Image.Image,
+    side: int,
+    centre: complex,
+    across: complex,
+    is_mirrored: bool = False,
+    resampling: Image.Resampling = Image.Resampling.BICUBIC,
+) -> Array:
     """The square whose top edge is `across`, as `(side, side, 3)` from 0 to 1."""
     shrink = max(int(abs(across) / side), 1)
     right, down = across / side / shrink * (-1 if is_mirrored else 1), 1j * across / side / shrink
     corner = centre / shrink - (right + down) * side / 2
     matrix = right.real, down.real, corner.real, right.imag, down.imag, corner.imag
-    square = picture.reduce(shrink).transform((side, side), Image.Transform.AFFINE, matrix, Image.Resampling.BICUBIC)
+    square = picture.reduce(shrink).transform((side, side), Image.Transform.AFFINE, matrix, resampling)
     return np.asarray(square, np.float32) / 255
 
 

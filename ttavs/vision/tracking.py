@@ -12,9 +12,8 @@ from ttavs.vision import landmarks
 from ttavs.vision.attention import SIDE, AttentionMesh
 from ttavs.vision.landmarks import Face
 
-# The attention mesh's presence. Faces get 15 or more, and what a face has left behind gets less than 3.
-_PRESENT = 5.0
-_SURE = 12.0  # the plain mesh's presence, above which a face is not upside down
+_PRESENT = 5.0  # the attention mesh's presence, as a logit; clear faces get 25 or more
+_SURE = 12.0  # the plain mesh's presence, above which it is a real face, and not upside down
 # A crop that proves to be off by this share of its side is taken again, up to so many times.
 _DRIFT, _MOST_TRIES = 0.04, 3
 _SEARCH_EVERY_S, _SURVEY_EVERY_S = 0.1, 2.0  # for the face when it is lost, and for others when it is not
@@ -52,7 +51,7 @@ class Tracker:
             self._searched = time
             face = self._found_again(picture, self._last)
         elif face and time - self._surveyed >= _SURVEY_EVERY_S:
-            self._survey(landmarks.find_faces(picture), face, time)
+            self._survey(_faces_in(picture), face, time)
         self._last, self._is_lost = face or self._last, face is None
         return face
 
@@ -60,11 +59,11 @@ class Tracker:
         if time - self._searched < _SEARCH_EVERY_S:
             return None
         self._searched = time
-        faces = landmarks.find_faces(picture)
+        faces = _faces_in(picture)
         if not _is_upright(faces) and (faces or time - self._surveyed >= _SURVEY_EVERY_S):
             self._surveyed = time
             for quarters in (1, 3, 2):
-                if _is_upright(turned := landmarks.find_faces(_turned(picture, quarters))):
+                if _is_upright(turned := _faces_in(_turned(picture, quarters))):
                     self.quarters, faces = quarters, turned
                     break
         self._last = self._fit(_turned(picture, self.quarters), faces[0]) if faces else None
@@ -77,7 +76,7 @@ class Tracker:
 
     def _found_again(self, picture: Image.Image, last: Face) -> Face | None:
         """The face nearest to where it was lost, unless that is more like one of the others."""
-        for face in sorted(landmarks.find_faces(picture), key=lambda each: _distance(each, last)):
+        for face in sorted(_faces_in(picture), key=lambda each: _distance(each, last)):
             is_other = any(_distance(face, other) < min(_distance(face, last), 1) for other in self._others)
             if not is_other and face.size > _BYSTANDER_SHARE * last.size:
                 return self._fit(picture, face)
@@ -88,6 +87,12 @@ class Tracker:
         self._others = [face for face in faces if _distance(face, subject) > 0.5]
         if self.company_at is None and any(face.size > _BYSTANDER_SHARE * subject.size for face in self._others):
             self.company_at = time
+
+
+def _faces_in(picture: Image.Image) -> list[Face]:
+    """The largest first. A doubtful one counts only if there is no other."""
+    faces = landmarks.find_faces(picture)
+    return [face for face in faces if face.presence > _SURE] or faces
 
 
 def _turned(picture: Image.Image, quarters: int) -> Image.Image:
@@ -111,7 +116,7 @@ def _close_fit(model: Path) -> Fit:
         square = landmarks.square_round(near.landmarks)
         for _ in range(_MOST_TRIES):
             centre, across = square[0], landmarks.FACE_CROP * square[1]
-            found, presence = mesh(landmarks.crop(picture, SIDE, centre, across))
+            found, presence = mesh(landmarks.crop(picture, SIDE, centre, across, resampling=Image.Resampling.BILINEAR))
             if presence < 0:
                 return None
             face = Face(landmarks.placed(found, SIDE, centre, across), presence)
