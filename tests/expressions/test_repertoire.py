@@ -22,11 +22,23 @@ def test_synonyms_and_letter_case_name_the_same_expression(attributes):
     assert faps("expression", **attributes) == faps("expression", type="joy")
 
 
-def test_intensity_scales_and_mixtures_add():
+@pytest.mark.parametrize("name", BASIC[1:])
+def test_a_basic_emotion_grows_quickly_and_then_levels_off(name):
+    full = faps("expression", type=name)
+    for intensity, share in (("0", 0), ("0.3", 0.489), ("0.6", 0.816), ("0.9", 0.981)):
+        wanted = {fap: share * value for fap, value in full.items()}
+        assert dict.fromkeys(full, 0) | faps("expression", type=name, intensity=intensity) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("name", ["worried", "mine", "joy"])
+def test_other_expressions_scale_in_proportion_even_under_a_basic_name(name):
+    mine = Repertoire('[expressions.mine]\nau = "12"\n[expressions.joy]\nau = "6"')
+    half = {fap: value / 2 for fap, value in faps("expression", mine, type=name).items()}
+    assert faps("expression", mine, type=name, intensity="0.5") == pytest.approx(half)
+
+
+def test_mixtures_add():
     joy, surprise = faps("expression", type="joy"), faps("expression", type="surprise")
-    assert faps("expression", type="joy", intensity="0.5") == pytest.approx(
-        {name: value / 2 for name, value in joy.items()}
-    )
     assert faps("expression", type="joy:0.6 surprise:0.4")["open_jaw"] == pytest.approx(
         0.6 * joy["open_jaw"] + 0.4 * surprise["open_jaw"]
     )
@@ -57,7 +69,7 @@ def test_a_wrong_tag_names_its_cause(tag, attributes, cause):
 def test_a_user_can_build_on_a_shipped_expression():
     mine = Repertoire('version = 1\n[expressions.smirk]\nbase = "surprise:0.5"\nfaps = { "pull_{l,r}_ear" = 9 }')
     smirk = faps("expression", mine, type="smirk")
-    assert (smirk["pull_r_ear"], smirk["open_jaw"]) == (9, faps("expression", type="surprise")["open_jaw"] / 2)
+    assert smirk == faps("expression", type="surprise", intensity="0.5") | {"pull_l_ear": 9, "pull_r_ear": 9}
 
 
 @pytest.mark.parametrize(

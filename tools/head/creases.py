@@ -40,11 +40,13 @@ def _frown(across: Array, y: Array) -> Array:
     length = np.where(across > 0, 8.0, 6.0)  # no two furrows are alike
     furrows = _furrow(x - 5.4 - 0.012 * (y - 17) ** 2, 2.4, 3.2) * bell(y, 20, length)
     dimples = _fold(31 + 0.2 * (x - 20) - y, 3.4) * bell(x, 17, 12)  # where the muscle pulls on the skin
-    return 0.36 * furrows + 0.2 * dimples - 0.26 * bell(x, 19, 11) * bell(y, 11, 5)
+    bunched = bell(x, 13, 6) * bell(y, 24, 3.2)
+    sockets = bell(x, 17, 10) * bell(y, 10, 5) + 0.3 * bell(x, 22, 13) * bell(y, -7 - 0.35 * x, 4.5)
+    return 0.33 * furrows + 0.18 * dimples - 0.2 * bunched - 0.33 * sockets
 
 
 def _drawn_down(out: Array, up: Array) -> Array:
-    return 0.24 * _furrow(out + 0.25 * up + 5, 6, 4) * bell(up, -12, 7) + 0.17 * bell(out, 5, 7) * bell(up, 0, 5)
+    return 0.28 * _furrow(out + 0.25 * up + 7, 6, 5) * bell(up, -12, 6) + 0.17 * bell(out, 5, 7) * bell(up, 0, 5)
 
 
 def _sneer(x: Array, y: Array, wing_y: float, beyond: Array) -> Array:
@@ -74,10 +76,9 @@ def _forehead(x: Array, y: Array) -> Array:
     waves = sum(
         depth * _fold(height + np.cos(x / 11) - 0.002 * x**2 - y, 2.3) for height, depth in ((33, 1), (42, 0.7))
     )
-    stretched = bell(x, 0, 5.5) * bell(
-        y, 14, 10
-    )  # the skin between lifted brows is drawn smooth, and catches the light
-    return 0.13 * waves * ramp(x, 40, 8) + 0.17 * stretched
+    # The skin between lifted brows is drawn smooth, and catches the light.
+    stretched = bell(x, 0, 4.5) * bell(y, 12, 8)
+    return 0.13 * waves * ramp(x, 40, 8) + 0.22 * stretched
 
 
 def _raised_chin(x: Array, up: Array) -> Array:

@@ -24,7 +24,7 @@ _UPPER_LIP_LOWERED = fap_vector(
 # All the shares were set by eye, on strips of sentences.
 # How much of an expression's mouth gives way to full rounding, and to speech of any kind.
 _YIELD_TO_ROUNDING = np.zeros(FAP_COUNT)
-_YIELD_TO_ROUNDING[_WIDTH] = 0.8
+_YIELD_TO_ROUNDING[_WIDTH] = 0.85
 _YIELD_TO_ROUNDING[columns("push_?_lip")] = 0.9
 _YIELD_TO_ROUNDING[[*columns("open_jaw", "lower_t_*", "raise_b_*"), *_CORNER_HEIGHTS]] = 0.45
 _YIELD_TO_SPEECH = np.zeros(FAP_COUNT)
@@ -35,12 +35,15 @@ _GAP_KEPT_IN_SPEECH = 0.55
 _OVERLAP = 0.7
 # Raised corners resist this much of the jaw's pull, so that an open vowel does not wipe a smile away.
 _CORNERS_HELD = 0.3
+# Lips that are puckered farther than this fold at the corners, and cannot close for b, p and m.
+_NARROWEST_MW = -145
 
 
 def make_room(face: Array, mouth: Mouth) -> Array:
     """An expression with less of whatever would get in the way of speech."""
     face = narrow_gap(face, (1 - _GAP_KEPT_IN_SPEECH) * mouth.speaking)
     face = face * (1 - mouth.rounded * _YIELD_TO_ROUNDING) * (1 - mouth.speaking * _YIELD_TO_SPEECH)
+    face[:, _WIDTH] += mouth.speaking * np.maximum(_NARROWEST_MW - face[:, _WIDTH], 0)
     face[:, _WIDTH] -= _OVERLAP * _in_common(face[:, _WIDTH], mouth.faps[:, _WIDTH])
     face[:, _CORNER_HEIGHTS] += _CORNERS_HELD * _in_common(face[:, _CORNER_HEIGHTS], -mouth.faps[:, _CORNER_HEIGHTS])
     return _cover_teeth(face, mouth)

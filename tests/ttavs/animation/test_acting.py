@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
@@ -57,6 +57,7 @@ def test_creases_come_with_their_cause_and_not_with_speech(unit, creases, index)
     st.lists(st.sampled_from(UNITS[6:38]), min_size=1, max_size=3),
     st.sampled_from(["pursed", "grimacing", "rounded", "neutral"]),
 )
+@example(expression="fear", units=["18", "22", "33"], mouth="pursed")
 def test_lips_close_under_any_combination(head, expression, units, mouth):
     assert head.lip_gaps(pose("b", expression, face=f"au={'+'.join(units)} mouth={mouth}")[None]).max() < CLOSED_MNS
 
