@@ -28,6 +28,8 @@ _TREMBLE_S, _TREMBLE_IRISD = 0.06, 120  # a lid's movement that is quicker and s
 _TOUCHING_MNS = 45, 85
 # Lids that meet are read as at least the second share of the way shut. A quick blink may be seen to go less far.
 _MEETING, _BLINK_DEPTH, _BLINK_RISE, _LONGEST_BLINK_S = (0.6, 0.82), 0.55, 0.35, 0.5
+# A real grin is wider than our heads can show well. Beyond the first, a corner's stretch eases towards the second.
+_STRETCH_MW = 140, 190
 _SHORTEST_WINK_S = 0.1  # for less, one eye is only lagging in a blink
 _IRIS_HIDDEN = 0.55  # of the way shut
 _LOWEST_LID_IRISD = -100  # the lashes of a closed eye are taken for its lower lid, far below where that can go
@@ -51,11 +53,14 @@ def even_frames(times: Array, faps: Array, lost: list[tuple[float, float]], want
     frames[:, UPPER_LIDS] -= frames[:, LOWER_LIDS]
     touching = _touching(frames)
     touching[nearest[_touching(faps) >= 1]] = 1
-    return within_reach(frames, touching)
+    return _within_reach(frames, touching)
 
 
-def within_reach(faps: Array, touching: Array) -> Array:
+def _within_reach(faps: Array, touching: Array) -> Array:
     """Whole FAPs that a head can show, with the lips shut as far as `touching` says for each frame."""
+    stretches, room = columns("stretch_?_cornerlip*"), _STRETCH_MW[1] - _STRETCH_MW[0]
+    beyond = np.maximum(faps[:, stretches] - _STRETCH_MW[0], 0)
+    faps[:, stretches] -= beyond - room * np.tanh(beyond / room)
     weights = np.outer(touching, [contact == "lips" for contact in CONTACTS])
     return round_to_whole(make_possible(make_weighted_contacts(made_whole(faps), weights)))
 
