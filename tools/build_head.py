@@ -17,7 +17,7 @@ from tools.head.hairdo import Hairdo
 from tools.head.jacket import jacket
 from tools.head.lashes import lashes
 from tools.head.people import Person, load_person
-from tools.head.shadows import openness
+from tools.head.shadows import light_on_skin
 from tools.head.source import CREDIT, WHEEL, Source
 from tools.head.thinning import thinned
 from ttavs.datatypes.arrays import Array, Indices
@@ -29,7 +29,7 @@ from ttavs.mpeg4 import measure_fapu
 from ttavs.rigging.face.eyeball import PUPIL_CENTRE, eyeball
 from ttavs.rigging.face.mouth import LINING, teeth_and_tongue
 from ttavs.rigging.face.placing import PIVOT
-from ttavs.rigging.geometry.meshes import METRE, bell, encode_image, make_part, places_of, ramp
+from ttavs.rigging.geometry.meshes import METRE, encode_image, make_part, places_of, ramp
 
 # How much farther than the face these parts may stray as they are thinned.
 _LEEWAY = {
@@ -75,8 +75,7 @@ def _head(source: Source, person: Person) -> Head:
     hairdo = Hairdo(face, person["hair"])
     (crown, sheet, ends), cloth = hair(hairdo, colours), jacket(face, person)
     eyeballs = [eyeball(centres[side], radius, colours["iris"], side, fapu) for side in "lr"]
-    solid = [crown, sheet, cloth, *eyeballs]
-    light = (openness(face.skin, solid) + openness(face.skin, [*solid, ends])) / 2  # loose hair stops half of it
+    light = light_on_skin(face.skin, [crown, sheet, cloth, *eyeballs], ends)
     skin, vertex_of = _skin(face, person, fields, light, hairdo)
     inside, points = teeth_and_tongue(face.point("2.2"), fapu)
 
@@ -117,13 +116,6 @@ def _skin(
     """The painted skin, and the number that each vertex of `face.skin` has in it."""
     skin, outside = face.skin, face.is_lining == 0
     positions, triangles, uv = skin.positions, skin.triangles[outside], face.uv[outside]
-    # Lids and lips unfold, so they must not keep the shadows that they have at rest.
-    to_lids = skin.distance_from(np.concatenate([line for lines in skin.lids.values() for line in lines]))[0]
-    light = np.maximum(
-        light,
-        np.maximum(0.92 * bell(to_lids, 0, 18), 0.9 * bell(skin.distance_from(np.concatenate(skin.lips))[0], 0, 17)),
-    )
-    light += ramp(below_collar(positions), -30, -15) * (skin.smoothed(light, 25) - light)  # the collar's is blotchy
     scalp = hairdo.scalp(positions)
     texels = complexion.spread_over_texture(uv, triangles, np.column_stack([positions, light, scalp]))
     images = {
@@ -169,7 +161,7 @@ def _skin_leeway(places: Array, has_short_hair: bool) -> Array:
     hidden = np.maximum(ramp(z, -55, -80) * ramp(y, -70, -45), ramp(y, 55, 75))
     if has_short_hair:
         return (
-            1.25 + 2.5 * hidden * (1 - on_ears(places)) - np.maximum(0.55 * on_jawline(places), 0.2 * on_ears(places))
+            1.25 + 2.5 * hidden * (1 - on_ears(places)) - np.maximum(0.55 * on_jawline(places), 0.4 * on_ears(places))
         )
     return 1.15 + 4 * np.maximum(hidden, on_ears(places)) - 0.5 * on_jawline(places)
 

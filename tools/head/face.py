@@ -187,7 +187,7 @@ def _relaxed(skin: Skin) -> Skin:
     over_eyes = ramp(to_lids, 3, 6) * ramp(y, 4, 8) * ramp(y, 19, 14) * ramp(np.abs(x), 50, 44) * ramp(z, -20, -10)
     over_eyes *= ramp(np.abs(x), 8, 14)
     on_neck = ramp(below_collar(places), -35, -20) * ramp(below_collar(places), 16, 6) * ramp(z, -25, -35)
-    for where, rounds in ((on_ears(places), 3), (on_jawline(places), 24), (over_eyes, 26), (on_neck, 8)):
+    for where, rounds in ((on_ears(places), 7), (on_jawline(places), 24), (over_eyes, 26), (on_neck, 8)):
         smooth = skin.smoothed(places, rounds)
         smooth += 0.7 * skin.smoothed(places - smooth, rounds)  # which gives back most of what it shrank by
         places = places + where[:, None] * (smooth - places)

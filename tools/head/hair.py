@@ -25,11 +25,11 @@ def hair(hairdo: Hairdo, colours: Mapping[str, Sequence[float]]) -> list[Part]:
     picture = paint_hair(hairdo, colours["hair"], colours["skin"])
     locks = [_lock(hairdo, lock) for lock in (*_tufts(hairdo), *hairdo.style["locks"])]
     vertices, triangles = join_grids([*(() if hairdo.is_short else _behind_jaw(hairdo)), _sheet(hairdo), *locks])
-    _, _, depth, *_, column, _ = vertices[triangles[:, 0]].T
+    _, _, depth, *_, column, _ = vertices[triangles].mean(axis=1).T
     is_sheet, is_loose = column < SHEET_COLUMNS, column >= SHEET_COLUMNS + INSIDE_COLUMNS
     vertices[:, 9] /= picture.shape[1]
     # What is see-through is drawn from back to front, and then the loose locks.
-    order = np.select([is_sheet, is_loose], [depth, np.inf], _BEHIND_JAW_Z).argsort(kind="stable")
+    order = np.where(is_loose, np.inf, depth).argsort(kind="stable")
 
     cover = _cover(picture, vertices[triangles.T, 9:])
     is_solid = (cover.min(axis=1) > 0.97) & ~is_loose

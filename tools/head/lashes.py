@@ -24,7 +24,7 @@ def lashes(face: Face, fields: Mapping[str, Array], scale: float) -> Part:
         places = (
             face.skin.positions[line]
             + (outward * length)[..., None] * forward
-            + ((0.42 * outward**2 - 0.14 * outward) * length)[..., None] * (0, 1, 0)
+            + ((0.56 * outward**2 - 0.2 * outward) * length)[..., None] * (0, 1, 0)
         )
         grids.append(np.dstack([places, *np.broadcast_arrays(along, outward, outward * length)]))
         roots.append(np.tile(line, len(outward)))

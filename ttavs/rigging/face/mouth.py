@@ -13,7 +13,7 @@ Points = dict[str, tuple[str, int]]
 
 # Crown widths from the middle outwards, in the usual proportions.
 UPPER_WIDTHS, LOWER_WIDTHS = (8.2, 6.5, 7.0, 6.5, 6.5, 9.0, 8.5), (5.2, 5.6, 6.4, 6.6, 6.8, 9.5, 9.0)
-_ENAMEL, _GUM, _TONGUE = (1.0, 0.99, 0.965), (0.86, 0.5, 0.5), (0.93, 0.53, 0.53)
+_ENAMEL, _GUM, _TONGUE = (1.0, 0.99, 0.965), (0.86, 0.5, 0.5), (0.85, 0.46, 0.48)
 _BACK_ENAMEL = (0.8, 0.68, 0.58)  # yellower, and in the cheek's shade
 LINING = (0.7, 0.33, 0.33)
 _BEHIND_LIPS = 3.2  # from where the lips touch to the face of the upper incisors
