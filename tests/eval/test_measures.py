@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from eval.intelligibility import edit_distance, measure_intelligibility
 from eval.recognition import measure_expressions
@@ -10,6 +11,7 @@ from eval.voices import as_table, measure_voices
 from eval.whisper import Listener
 from expressions import BASIC
 from ttavs import Synthesizer
+from ttavs.head import HEADS
 
 
 def test_the_natural_blend_is_in_sync(synth):
@@ -38,10 +40,10 @@ def test_edit_distance_counts_changes_gaps_and_extras():
     assert [edit_distance("今天很好", heard) for heard in ("今天很好", "金天好", "今天天很好", "")] == [0, 2, 1, 4]
 
 
-def test_an_outside_classifier_names_the_expressions(synth, gl, need):
-    result = need(measure_expressions, ["他今天没来上班"], 1.0, None)
-    assert result["named_at_rest"] == list(BASIC)
-    assert len(result["named_mid_speech"]) >= 6
+@pytest.mark.parametrize("name", ["presenter", "presenter-man"])
+def test_an_outside_classifier_names_the_expressions_at_a_moderate_intensity(synth, gl, need, name):
+    result = need(measure_expressions, ["他今天没来上班"], 0.6, HEADS[name])
+    assert result["named_at_rest"] == result["named_mid_speech"] == list(BASIC)
     assert result["labels"].startswith("model-labelled")
 
 

@@ -36,14 +36,15 @@ _OVERLAP = 0.7
 # Raised corners resist this much of the jaw's pull, so that an open vowel does not wipe a smile away.
 _CORNERS_HELD = 0.3
 # Lips that are puckered farther than this fold at the corners, and cannot close for b, p and m.
-_NARROWEST_MW = -145
+_NARROWEST_MW = -135
 
 
 def make_room(face: Array, mouth: Mouth) -> Array:
     """An expression with less of whatever would get in the way of speech."""
     face = narrow_gap(face, (1 - _GAP_KEPT_IN_SPEECH) * mouth.speaking)
     face = face * (1 - mouth.rounded * _YIELD_TO_ROUNDING) * (1 - mouth.speaking * _YIELD_TO_SPEECH)
-    face[:, _WIDTH] += mouth.speaking * np.maximum(_NARROWEST_MW - face[:, _WIDTH], 0)
+    room = np.minimum(_NARROWEST_MW - mouth.faps[:, _WIDTH], 0)
+    face[:, _WIDTH] += mouth.speaking * np.maximum(room - face[:, _WIDTH], 0)
     face[:, _WIDTH] -= _OVERLAP * _in_common(face[:, _WIDTH], mouth.faps[:, _WIDTH])
     face[:, _CORNER_HEIGHTS] += _CORNERS_HELD * _in_common(face[:, _CORNER_HEIGHTS], -mouth.faps[:, _CORNER_HEIGHTS])
     return _cover_teeth(face, mouth)

@@ -42,7 +42,6 @@ _CAUSES = {
     "browOuterUp{Side}": {"raise_{side}_o_eyebrow": 1 / 120},
 }
 _TUCK = {"push_t_lip": 1 / 600, "push_b_lip": -1 / 600}  # rigs show f by rolling the lower lip, which the fit misses
-_LIFT = {"lift_{side}_cheek": 1 / 1000}  # rigs lift the cheeks with the smile, and their cheekSquint does little
 _WIDTH = {"stretch_l_cornerlip": 1 / 200, "stretch_r_cornerlip": 1 / 200}
 _LOWER_LIP = {"raise_b_midlip_o": 1 / 80, "open_jaw": 1 / 80}  # its height above where the jaw carries it
 # How far a corner of the mouth is above where speech alone would have it.
@@ -104,8 +103,6 @@ def drive() -> Drive:
         undoing=(("mouthClose", "jawOpen"),),
     )
     fitted.pull[fitted.shapes.index("mouthRollLower")] += fap_vector(_TUCK)
-    for smile, lift in by_side("mouthSmile{Side}", _LIFT):
-        fitted.pull[fitted.shapes.index(smile)] += fap_vector(lift)
     tongue = direct(
         {"tongueOut": {"thrust_tongue_tip": 1 / (_TONGUE_OUT_MW - _TONGUE_AT_LIPS_MW)}},
         plus=-_TONGUE_AT_LIPS_MW / (_TONGUE_OUT_MW - _TONGUE_AT_LIPS_MW),

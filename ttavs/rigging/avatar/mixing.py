@@ -49,6 +49,7 @@ _OF_MOODS: list[Mapping[str, float]] = [
     for name in ("raise_{}_i_eyebrow", "raise_{}_o_eyebrow", "squeeze_{}_eyebrow", "lift_{}_cheek")
 ]
 _SPEAKING = {"open_jaw": 1 / 60, "push_t_lip": 1 / 100}  # lips that meet in spite of these are making b, p or m
+_LEAST_VOWEL_GAP_MNS = 100  # every vowel parts the lips, so lips that are pouted but shut show none
 _VOWEL_SIZE = 1.15  # a whole shape is this much more than our pose
 _FULL_SMILE, _FULL_FROWN = 0.75, 0.8  # the weights for our full joy and sadness
 # Many visemes are nearly mixtures of others. This cost on their sum picks the nearest few, not a little of each.
@@ -72,6 +73,7 @@ def speech(shapes: Collection[str]) -> Drive:
     for smile in smiles.shapes:
         among[: len(poses), drive.shapes.index(smile)] = drive.pull[: len(poses)] @ joy / (2 * _FULL_SMILE)
     drive = replace(drive, among=among, sharing=tuple(poses))
+    drive = drive.capped(Cap(vowel, gap(1 / _LEAST_VOWEL_GAP_MNS)) for vowel in VOWELS if vowel in poses)
     if "viseme_PP" in poses:
         drive.pull[drive.shapes.index("viseme_PP")] += fap_vector(_SPEAKING)
         drive = drive.capped([Cap("viseme_PP", gap(-1 / 130), 1.1)])
