@@ -23,7 +23,7 @@ from visemes.shapes import VISEMES, Table, VisemeSet
 
 # What is compared, as sums of FAPs. All but the gap are taken from their mean in each clip, since a speaker's face at
 # rest is only estimated, and may smile.
-_GAP, _UPPER, _JAW, _WIDTH = range(4)
+_GAP, _WIDTH = 0, 3
 _SEEN = np.array(
     [
         fap_vector({"lower_t_midlip": -1, "raise_b_midlip": -1}),
@@ -40,6 +40,8 @@ _MOVEMENT_SPREADS = {"jaw": 90.0, "upper": 40.0, "lower": 60.0, "spread": 40.0}
 _SIZE_SPREAD, _RATE_SPREAD = 0.4, 0.3
 _FITTED_PARTS = ("jaw", "opening", "rounding")  # the tongue cannot be seen
 _INDEPENDENT_PER_S = 8  # a frame's error is much like its neighbours'
+# The tracker sees the jaw and the upper lip dimly, and errs the same way each time, so those count for less.
+_TRUST = np.array([1, 0.03, 0.03, 1])
 _LEAST_ERROR_FAPU = 8.0
 _ROUNDS, _STEPS_A_ROUND = 2, 2  # the slopes take nearly all the time, so each round's serve for several steps
 _MOST_MINUTES = 120  # the slopes take 10 MB a minute
@@ -56,7 +58,8 @@ _SOUNDS = [name for name in VISEMES if name != "sil"]
 _RATES = [(part, side) for part in _FITTED_PARTS for side in _SIDES]
 _VALUES = [
     *(_Value(name, movement) for name in (_ALL, *_SOUNDS) for movement in _MOVEMENT_SPREADS),
-    *(_Value(name, part, side) for name in (*_KINDS, *_SOUNDS) for part, side in _RATES),
+    *(_Value(name, part, side) for name in _SOUNDS for part, side in _RATES),
+    *(_Value(kind, part, side) for kind in _KINDS for part, side in _RATES if part != "jaw"),
 ]
 
 
@@ -106,7 +109,7 @@ def _step(slopes: Array, errors: Array, found: Array) -> Array:
     """One of Gauss and Newton's. A curve that the blend follows badly counts for less."""
     sizes = np.maximum(np.sqrt(np.square(errors).mean(axis=0)), _LEAST_ERROR_FAPU)
     normal, pull = np.eye(len(found)), -found
-    for curve, weight in enumerate(_INDEPENDENT_PER_S / FPS / np.square(sizes)):
+    for curve, weight in enumerate(_TRUST * _INDEPENDENT_PER_S / FPS / np.square(sizes)):
         own = np.ascontiguousarray(slopes[..., curve])
         normal, pull = normal + weight * (own @ own.T), pull + weight * (own @ errors[:, curve])
     return np.asarray(np.linalg.solve(normal, pull))
@@ -139,7 +142,8 @@ def _changes(found: Array) -> Table:
         shape["jaw"] = max(shape["jaw"], 0)
         kind, rates = "consonant" if VISEMES[name].initials else "vowel", {}
         for part in _FITTED_PARTS:
-            logs = [values[_Value(kind, part, side)] + values[_Value(name, part, side)] for side in _SIDES]
+            shared = "opening" if part == "jaw" else part  # a speaker with quick lips has a quick jaw
+            logs = [values[_Value(kind, shared, side)] + values[_Value(name, part, side)] for side in _SIDES]
             pair = np.array(VISEMES[name].rates_per_s[part]) * np.exp(_RATE_SPREAD * np.array(logs))
             rates[part] = np.clip(pair, *RATE_LIMITS_PER_S).tolist()
         return {"shape": {movement: float(amount) for movement, amount in shape.items()}, "rates": rates}
