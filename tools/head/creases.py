@@ -40,9 +40,9 @@ def _frown(across: Array, y: Array) -> Array:
     length = np.where(across > 0, 8.0, 6.0)  # no two furrows are alike
     furrows = _furrow(x - 5.4 - 0.012 * (y - 17) ** 2, 2.4, 3.2) * bell(y, 20, length)
     dimples = _fold(31 + 0.2 * (x - 20) - y, 3.4) * bell(x, 17, 12)  # where the muscle pulls on the skin
-    bunched = bell(x, 13, 6) * bell(y, 24, 3.2)
-    sockets = bell(x, 17, 10) * bell(y, 10, 5) + 0.3 * bell(x, 22, 13) * bell(y, -7 - 0.35 * x, 4.5)
-    return 0.33 * furrows + 0.18 * dimples - 0.2 * bunched - 0.33 * sockets
+    bunched = bell(x, 13, 5) * bell(y, 25, 3.6)
+    sockets = bell(x, 19, 10) * bell(y, 11, 4.5) + 0.42 * bell(x, 20, 13) * bell(y, -11 - 0.2 * x, 5)
+    return 0.33 * furrows + 0.18 * dimples - 0.27 * bunched - 0.36 * sockets
 
 
 def _drawn_down(out: Array, up: Array) -> Array:
@@ -77,7 +77,7 @@ def _forehead(x: Array, y: Array) -> Array:
         depth * _fold(height + np.cos(x / 11) - 0.002 * x**2 - y, 2.3) for height, depth in ((33, 1), (42, 0.7))
     )
     # The skin between lifted brows is drawn smooth, and catches the light.
-    stretched = bell(x, 0, 4.5) * bell(y, 12, 8)
+    stretched = bell(x, 0, 5) * bell(y, 12, 6)
     return 0.13 * waves * ramp(x, 40, 8) + 0.22 * stretched
 
 
