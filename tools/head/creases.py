@@ -62,7 +62,7 @@ def _smile(x: Array, y: Array, wing_y: float, beyond: Array, out: Array, up: Arr
     apple = bell(x, 31, 11) * bell(y, wing_y + 1, 7)
     tuck = bell(out, 0.5, 3) * bell(up, 0.6, 3)  # the corner of the mouth goes in under the cheek
     taut = bell(out, -3, 6) * bell(up, -12, 6)
-    leanness = ramp(wing_y, -36, -41)  # a long face has less flesh to fill its folds
+    leanness = np.interp(-wing_y, (36, 41), (0, 1))  # a long face has less flesh to fill its folds
     deep = 0.42 * beside * bell(up, 7, 13) + 0.08 * apple + 0.17 * taut + 0.1 * bell(out, 14, 6) * bell(up, -4, 8)
     return 0.25 * beside + 0.09 * apple + 0.04 * taut - 0.36 * tuck + leanness * deep + 0.11 * _under_eye(x, y)
 
