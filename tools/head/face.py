@@ -66,7 +66,9 @@ def sculpt_face(source: Source, person: Person) -> Face:
 
     used, triangles = np.unique(nine[quad_of[:, None], corners], return_inverse=True)
     refine = sparse.csr_array(refine[used])
-    positions = _with_oval_ears(_under_jacket(refine @ base, neck_radius))
+    positions = _under_jacket(refine @ base, neck_radius)
+    if person["hair"]["is_short"]:
+        positions = _with_oval_ears(positions)
     fine_quads = np.searchsorted(used, nine[is_fine][:, QUARTERS].reshape(-1, 4))
 
     def lines_from(start: int) -> Lines:

@@ -88,7 +88,8 @@ def _behind_jaw(hairdo: Hairdo) -> Iterator[Array]:
         inner = np.column_stack(
             [sign * (54 - 26 * low), outer[:, 1] - 12 * ramp(along, 0.7, 1), -44 + (_BEHIND_JAW_Z + 44) * low]
         )
-        places = inner + outwards[:, None, None] * (outer - inner)
+        # It keeps behind the neck, as the line where two surfaces cross cannot be smoothed.
+        places = inner + outwards[:, None, None] ** (1 + np.outer(low, (-0.3, 0, 1.5))) * (outer - inner)
         normals = np.broadcast_to(np.array([sign * 0.35, 0, 1]), places.shape)
         yield _grid(places, normals, SHEET_COLUMNS + 1 + outwards * (INSIDE_COLUMNS - 2), along)[::-sign]
 

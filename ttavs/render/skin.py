@@ -8,8 +8,7 @@ from ttavs.head.model import Floats
 from ttavs.render.textures import Texels
 
 _FLAT_CREASE = 128  # a crease map's value where there is no crease
-_EVEN_WITHIN = 3.5  # of 255
-_GRAIN_TEXELS = 2.5  # the radius of a blur that takes out pores, which a live video's encoder would lose anyway
+_EVEN_WITHIN = 4.5  # of 255
 _SPOTS = np.array([(a, b, 4 - a - b) for a in range(5) for b in range(5 - a)], np.float32) / 4  # across a triangle
 
 
@@ -25,7 +24,9 @@ def creases_in(maps: Texels, uvs: Floats, flat_within: int) -> NDArray[np.uint8]
 
 
 def without_grain(albedo: Texels) -> Texels:
-    return np.asarray(Image.fromarray(albedo).filter(ImageFilter.BoxBlur(_GRAIN_TEXELS)))
+    """Smaller, and without the pores, which a live video's encoder would lose anyway."""
+    picture = Image.frombuffer("RGBX", albedo.shape[1::-1], albedo, "raw", "RGBX", 0, 1)
+    return np.asarray(picture.reduce(2).filter(ImageFilter.BoxBlur(1)))
 
 
 def is_even(albedo: Texels, uvs: Floats) -> NDArray[np.bool_]:
