@@ -43,13 +43,6 @@ for line in sys.stdin:
     took = time.perf_counter() - began, sum(os.times()[:4]) - before, os.path.getsize("a.mp4")
     print(json.dumps([each / len(speech.faps) for each in took]), flush=True)
 """
-DRAW_SOME = """
-import numpy, ttavs
-from ttavs.render.look import Look
-from ttavs.render.offscreen import Renderer
-
-numpy.save("drawn.npy", list(Renderer(Look(size=(1280, 720))).draw_all(ttavs.load("short.json").faps[::20])))
-"""
 
 
 class Frame(NamedTuple):
@@ -106,20 +99,6 @@ def files(release: Save, today: Save) -> None:
             print(f"| {size[0]}×{size[1]} | {name} | {figures} | {written * 30 * 8 / 1000:.0f} |", flush=True)
 
 
-def difference(tree: Path, folder: Path, speech: Speech) -> None:
-    subprocess.run(
-        [sys.executable, "-c", DRAW_SOME], cwd=folder, env=os.environ | {"PYTHONPATH": str(tree)}, check=True
-    )
-    old = np.load(folder / "drawn.npy")[..., :3].astype(np.int16)
-    is_her = (old != old[0, 0, 0]).any(axis=3)
-    print("\n| Quality | PSNR against 0.1.0's pictures | Pixels that differ by more than 2 of 255 |\n|---|---|---|")
-    for quality in ("best", "live"):
-        with closing(Renderer(Look(size=SIZES[0], quality=quality))) as renderer:
-            errors = np.abs(np.array(list(renderer.draw_all(speech.faps[::20])))[..., :3] - old)[is_her]
-        decibels = 10 * np.log10(255**2 / np.mean(np.square(errors, dtype=float)))
-        print(f"| `{quality}` | {decibels:.0f} dB | {(errors.max(axis=1) > 2).mean():.3%} |", flush=True)
-
-
 def long_file(today: Save, speech: Speech) -> None:
     frame = today("long", size=SIZES[0], quality="live")
     busy = f"{frame.cpu_seconds / frame.seconds:.1f} of {usable_cores()} cores busy"
@@ -164,7 +143,6 @@ def main(folder: Path) -> None:
     with saving_with(tree, folder) as release, saving_with(ROOT, folder) as today:
         files(release, today)
         long_file(today, speeches["long"])
-    difference(tree, folder, speeches["short"])
     asyncio.run(live_pictures(speeches["short"]))
 
 

@@ -34,7 +34,7 @@ def _with_twins(fap: str) -> set[str]:
     return names | {f"{name}_o" for name in names if is_inner_lip}
 
 
-_TABLE = load_table("visemes")
+_TABLE: Table = load_table("visemes")
 
 ARTICULATORS: Mapping[str, frozenset[str]] = {
     name: frozenset(twin for fap in faps for twin in _with_twins(fap)) for name, faps in _TABLE["articulators"].items()
@@ -51,7 +51,8 @@ _ORDER = (
 class VisemeSet(Mapping[str, Viseme]):
     """The 20 by name, after `changes`, which have the form of visemes.toml. Each set is equal only to itself."""
 
-    __eq__, __hash__ = object.__eq__, object.__hash__
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
 
     def __init__(self, *changes: Table) -> None:
         self._changes, self._table = changes, reduce(_merged, changes, _TABLE)
