@@ -14,7 +14,7 @@ from ttavs.pipeline.performance import Performance
 _WIDEST_ANGLE_DEG = 30
 # What takes a parameter to 1. Each is about the size of our own movement in the pose named beside it.
 _OPEN_MNS = 560  # a
-_SMILE_MNS, _SPREAD_MW, _CHEEK_ENS = 280, 220, 170  # joy, whose spread also counts
+_SMILE_MNS, _SPREAD_MW, _CHEEK_ENS = 280, 160, 170  # about those of joy, whose spread also counts
 _BROW_ENS, _SLANT_ENS, _ARCH_ENS, _SQUEEZE_ES = 190, 260, 130, 110  # surprise, sadness, then anger twice
 _LOOK_AU, _SHUT_IRISD = 44_000, 1000  # the furthest look down; a blink
 # The corners of the mouth sink by these shares of the jaw's drop and of a pout, which is no frown.

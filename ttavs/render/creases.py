@@ -22,13 +22,14 @@ def _lower(side: str) -> list[dict[str, float]]:
     return [{f"raise_{side}_cornerlip": -1 / 300, "open_jaw": -0.45 / 300}, {"depress_chin": 1 / 130}]
 
 
-# By the skin shader's uniform: (4, 68), from FAPs to the depth of four creases.
+# By a shader's uniform: (4, 68), from FAPs to the depth of four creases, or of the shade that pushed lips cast inwards.
 CAUSES = {
     name: np.array([fap_vector(cause) for cause in causes], np.float32)
     for name, causes in {
         "left_creases": _upper("l"),
         "right_creases": _upper("r"),
         "chin_creases": _lower("l") + _lower("r"),
+        "lip_shade": [{"push_t_lip": 1 / 330}, {}, {}, {}],
     }.items()
 }
 

@@ -32,7 +32,7 @@ _BARED_SHARES = 0.5, 0.2  # of their parting in the photograph, kept by the uppe
 _CALM_AND_GRINNING = 46.0, 54.0  # the mouth's width, with some of its height
 _FULL_SMILE = 5.0  # how far it moves a corner of the mouth
 # The shares of joy that a calm face and a full smile do without, and of a frown, which would overstretch.
-_JOY_SPARED, _FROWN_SPARED = (0.2, 1.0), 0.35
+_JOY_SPARED, _FROWN_SPARED = (0.2, 1.0), 0.05
 
 # Measures of a frame, in FAPU.
 _JAW = fap_vector({"open_jaw": 1})
