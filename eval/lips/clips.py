@@ -21,6 +21,7 @@ from ttavs.errors import InputError
 from ttavs.options import Blend, SpeechOptions
 from ttavs.pipeline.sequencing import PlacedPhrase, Sequencer
 from ttavs.pipeline.utterance import targets_of
+from ttavs.runtime.progress import reporting
 from ttavs.text import Reader
 from ttavs.text.pronunciation import load_lexicon
 from ttavs.voices.aligner import MISMATCH
@@ -119,7 +120,8 @@ def read_clips(videos: Sequence[tuple[Path, str]], lexicon: Path | None = None) 
             raise InputError(f"The text of {video} has no words.")
         scripts.append((video, digest_of(video), phrases))
     for video, digest, phrases in scripts:
-        seen = capture_video(video, fps=FPS)
+        with reporting(f"Tracking {video.name}") as show:
+            seen = capture_video(video, fps=FPS, progress=show)
         if not len(seen.audio):
             raise InputError(f"{video} has no sound.")
         sequencer = Sequencer(recorded(phrases, seen.audio, seen.sample_rate, None))

@@ -29,22 +29,19 @@ def fit(
     lexicon: LexiconFile = None,
 ) -> None:
     """Estimate the visemes' targets and dominance rates from videos of a speaker."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from eval.lips import fitting
     from eval.lips.clips import read_clips, videos_in
     from eval.lips.measure import agreement, lateness, mean_of
     from eval.lips.viseme_file import written
+    from ttavs.runtime.progress import reporting
     from visemes.shapes import VISEMES, VisemeSet
 
     if output.suffix.lower() != ".toml":
         raise InputError(f"A viseme file is a .toml file, not {output.name}.")
     check_writable(output)
-    clips, console = [*read_clips(videos_in(videos), lexicon)], Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Fitting", total=1)
-        found = fitting.fit(clips, lambda share: bar.update(task, completed=share))
+    clips = [*read_clips(videos_in(videos), lexicon)]
+    with reporting("Fitting") as show:
+        found = fitting.fit(clips, lambda share: show(share, 1))
     with replacing(output) as draft:
         draft.write_text(written(found, clips), "utf-8")
     warn([warning for clip in clips for warning in clip.warnings])

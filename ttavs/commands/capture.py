@@ -122,20 +122,9 @@ def _from_video(
 
 def _tracked(file: Path, fps: int, neutral: float | Path | None) -> "Capture":
     from ttavs.capture.video import capture_video
-    from ttavs.runtime.progress import progress_bar
+    from ttavs.runtime.progress import reporting
 
-    bar = progress_bar()
-    task = bar.add_task("Tracking")
-
-    def show(done: float, total: float) -> None:
-        bar.start()  # only now, as the models may show a bar of their own while they are fetched
-        bar.update(task, completed=done, total=total)
-
-    try:
+    with reporting("Tracking") as show:
         captured = capture_video(file, fps=fps, neutral=neutral, progress=show)
-        bar.update(task, completed=1, total=1)
-    finally:
-        if bar.live.is_started:
-            bar.stop()
     warn(captured.warnings)
     return captured

@@ -7,7 +7,12 @@ from ttavs.inputs.visemes import load_visemes
 from ttavs.mpeg4 import COLUMN
 from visemes import VISEMES
 
-SMALL_A = "[visemes.a]\nshape = { jaw = 150 }  # 小一点\n[visemes.ai]\nshape.jaw = 150\n[visemes.b]\nshape = { jaw = 300, lower = 200 }\n"
+SMALL_A = """
+[visemes]
+a.shape = { jaw = 150 }  # 小一点
+ai.shape = { jaw = 150 }
+b.shape = { jaw = 300, lower = 200 }
+"""
 
 
 @pytest.fixture
