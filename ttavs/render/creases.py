@@ -29,7 +29,7 @@ CAUSES = {
         "left_creases": _upper("l"),
         "right_creases": _upper("r"),
         "chin_creases": _lower("l") + _lower("r"),
-        "lip_shade": [{"push_t_lip": 1 / 330}, {}, {}, {}],
+        "lip_shade": [{"push_t_lip": 1 / 470}, {}, {}, {}],
     }.items()
 }
 

@@ -111,7 +111,8 @@ def test_an_expression_and_a_gesture_act_from_their_place_and_the_lips_still_clo
     assert [(each.name, each.start, each.end) for each in acted.expressions] == [("joy", 1, 3)]
     assert [(mark.name, mark.time) for mark in acted.marks] == [("here", 1)]
     np.testing.assert_array_equal(acted.faps[:30], plain.faps[:30])
-    cheek, pitch = (acted.faps[:, COLUMN[name]] for name in ("lift_l_cheek", "head_pitch"))
+    smiling = followed([*pieces[:-1], "</expression>", said.audio[3 * RATE :]], life=False)
+    cheek, pitch = acted.faps[:, COLUMN["lift_l_cheek"]], (acted.faps - smiling.faps)[:, COLUMN["head_pitch"]]
     assert (cheek[45:90].min() > 0, cheek[-1], pitch[:90].any(), pitch[90:].any()) == (True, 0, False, True)
     assert np.mean(closures(replace(followed([JOY, said.audio]), phones=said.phones))) >= 0.8
 

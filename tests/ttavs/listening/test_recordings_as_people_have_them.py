@@ -112,7 +112,7 @@ def test_music_before_and_under_a_real_voice_gives_no_warning(people, music, act
     )
     assert (clean.warnings, mixed.warnings) == ((), ())
     assert np.mean(np.abs(starts(mixed.syllables) - 3 - starts(clean.syllables)) <= 0.07) > share
-    assert not mixed.faps[:80, COLUMN["open_jaw"]].any()
+    assert not mixed.faps[:68, COLUMN["open_jaw"]].any()  # then she breathes in
 
 
 def test_very_fast_speech_is_aligned(acted):

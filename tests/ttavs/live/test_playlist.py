@@ -111,7 +111,7 @@ def test_she_turns_from_thinking_to_speech_no_faster_than_she_took_the_pose(synt
     her.add(chunks)
     faps = np.array([frame.faps for frame in thinking[-1:] + her.frames(12)])
     for column in (fap.column for fap in FAPS if fap.name in ("head_roll", "yaw_l_eyeball", "raise_l_o_eyebrow")):
-        assert np.abs(np.diff(faps[:, column])).max() < 0.25 * abs(faps[0, column])
+        assert np.abs(np.diff(faps[:, column])).max() < 0.25 * np.ptp([0, *faps[:, column]])  # her smile tilts too
 
 
 def test_sound_that_comes_unevenly_in_real_time_plays_with_no_gap(synth, chunks):

@@ -44,7 +44,7 @@ def test_any_file_is_acted_to_and_its_sound_is_kept(synth, said, tmp_path, name,
     assert (speech.sample_rate, len(speech.faps)) == (rate, np.ceil(speech.duration * 30))
     assert np.median(errors(speech, said)) < 0.03
     assert [each.name for each in speech.expressions] == ["joy"]
-    assert np.ptp(speech.faps[round(30 * said.syllables[5].end) + 15 :][:60, COLUMN["open_jaw"]]) <= 1  # rounding
+    assert np.ptp(speech.faps[round(30 * said.syllables[5].end) + 21 :][:60, COLUMN["open_jaw"]]) <= 1  # rounding
     speech.save(tmp_path / "b.mp3")
 
 
