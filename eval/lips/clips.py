@@ -1,6 +1,5 @@
 """A video of a speaker with its text: the lips that were seen, and when each sound was said."""
 
-import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,6 +20,7 @@ from ttavs.errors import InputError
 from ttavs.options import Blend, SpeechOptions
 from ttavs.pipeline.sequencing import PlacedPhrase, Sequencer
 from ttavs.pipeline.utterance import targets_of
+from ttavs.runtime.files import sha256_of
 from ttavs.runtime.progress import reporting
 from ttavs.text import Reader
 from ttavs.text.pronunciation import load_lexicon
@@ -103,14 +103,6 @@ def videos_in(paths: Sequence[Path]) -> list[tuple[Path, str]]:
     return found
 
 
-def digest_of(video: Path) -> str:
-    try:
-        with video.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"Cannot read {video}: {error.strerror}.") from None
-
-
 def read_clips(videos: Sequence[tuple[Path, str]], lexicon: Path | None = None) -> Iterator[Clip]:
     """Every text and file is checked before the first video is tracked, which is slow."""
     words, scripts = load_lexicon(lexicon), []
@@ -118,7 +110,7 @@ def read_clips(videos: Sequence[tuple[Path, str]], lexicon: Path | None = None) 
         phrases = list(Reader(words, Repertoire()).whole([text]))
         if not any(phrase.words for phrase in phrases):
             raise InputError(f"The text of {video} has no words.")
-        scripts.append((video, digest_of(video), phrases))
+        scripts.append((video, sha256_of(video), phrases))
     for video, digest, phrases in scripts:
         with reporting(f"Tracking {video.name}") as show:
             seen = capture_video(video, fps=FPS, progress=show)

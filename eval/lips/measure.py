@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eval.curves import correlation, opening_and_width
-from eval.lips.clips import Clip, digest_of, read_clips, videos_in
+from eval.lips.clips import Clip, read_clips, videos_in
 from ttavs.errors import InputError
 from ttavs.inputs.visemes import read_changes
 from ttavs.options import Blend, SpeechOptions
+from ttavs.runtime.files import sha256_of
 from visemes.shapes import VisemeSet
 
 
@@ -29,7 +30,7 @@ def measure_lips(paths: Sequence[Path], visemes: Path | None, blend: Any, lexico
     SpeechOptions(blend=blend)  # which checks it
     changes, videos = read_changes(visemes) if visemes else {}, videos_in(paths)
     fitted = changes.get("fitted", {})
-    is_fitted = [digest_of(video) in fitted for video, _ in videos]
+    is_fitted = [bool(fitted) and sha256_of(video) in fitted for video, _ in videos]
     if all(is_fitted):
         raise InputError(f"{visemes} was fitted to every one of these videos. Measure it on others.")
     warnings = [

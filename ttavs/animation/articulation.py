@@ -10,7 +10,7 @@ from ttavs.voices.voice import SyllableTimes, TimedPhone
 from visemes import VISEMES, Viseme, final_steps, initial_viseme, phone_steps
 from visemes.shapes import VisemeSet
 
-# A silence inside a phrase that is longer than this lets the mouth come to rest.
+# A silence inside a phrase that is longer than this is a pause, in which the mouth breathes or rests.
 RESTING_GAP = 0.25
 
 

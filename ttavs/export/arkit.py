@@ -8,16 +8,14 @@ import numpy as np
 
 from ttavs.datatypes.arrays import Array
 from ttavs.export.writing import Write
-from ttavs.head.arkit import NAMES, weights
+from ttavs.head.arkit import LIVE_LINK_NAMES, NAMES, weights
 from ttavs.mpeg4 import COLUMN, columns
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.pipeline.performance import Performance
 from ttavs.render.look import Look
 
 ANGLES = tuple(part + way for part in ("head", "leftEye", "rightEye") for way in ("Yaw", "Pitch", "Roll"))
-# `NAMES` is in Azure's order. Live Link Face has Right before Left in two pairs, and some importers read by position.
-_SWAPPED = {"jawLeft": "jawRight", "jawRight": "jawLeft", "mouthLeft": "mouthRight", "mouthRight": "mouthLeft"}
-_LIVE_LINK = tuple(_SWAPPED.get(name, name) for name in (*NAMES, *ANGLES))
+_LIVE_LINK = (*LIVE_LINK_NAMES, *ANGLES)  # some importers read by position
 
 
 def with_angles(faps: Array) -> Array:

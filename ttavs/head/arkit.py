@@ -30,6 +30,9 @@ NAMES = (
     *_sided("mouthPress", "mouthLowerDown", "mouthUpperUp", "browDown"),
     *("browInnerUp", *_sided("browOuterUp"), "cheekPuff", *_sided("cheekSquint", "noseSneer"), "tongueOut"),
 )
+# `NAMES` is in Azure's order. Live Link Face has Right before Left in the two pairs that move to a side.
+SIDEWAYS = {"jawLeft": "jawRight", "jawRight": "jawLeft", "mouthLeft": "mouthRight", "mouthRight": "mouthLeft"}
+LIVE_LINK_NAMES = tuple(SIDEWAYS.get(name, name) for name in NAMES)
 FULL_LOOK_AU, _TONGUE_AT_LIPS_MW, _TONGUE_OUT_MW = 55_000, 250, 450
 _SHUT_IRISD, _LEAST_BLINK_IRISD, _WIDE_IRISD, _SQUINT_IRISD = 1000, 510, 310, 550
 # These shapes may go only as far as the FAPs that mean them do. Else the fit would set them against each other.

@@ -95,7 +95,7 @@ class Drive:
         return {
             "shapes": self.shapes,
             "among": self.among.tolist(),
-            "pull": [{fap.name: row[fap.column] for fap in FAPS if row[fap.column]} for row in self.pull.tolist()],
+            "pull": [factors_of(row) for row in self.pull],
             "bias": self.bias.tolist(),
             "caps": [cap._asdict() for cap in self.caps],
             "undoing": self.undoing,
@@ -114,6 +114,11 @@ class Drive:
             tuple((first, second) for first, second in table.get("undoing", ())),
             tuple(table.get("sharing", ())),
         )
+
+
+def factors_of(row: Array) -> dict[str, float]:
+    """Those of a `(68,)` row that are not zero, by the name of their FAP."""
+    return {fap.name: float(row[fap.column]) for fap in FAPS if row[fap.column]}
 
 
 def direct(factors: Mapping[str, Mapping[str, float]], plus: float = 0.0) -> Drive:

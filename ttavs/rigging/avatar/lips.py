@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ttavs.datatypes.arrays import Array
-from ttavs.head.drive import Cap
+from ttavs.head.drive import Cap, factors_of
 from ttavs.head.model import Part
-from ttavs.mpeg4 import FAPS
+from ttavs.mpeg4 import FAP_COUNT
 from ttavs.rigging.avatar.families import OPENERS, SEAL, SHUT, VRM_VOWELS, Choice
 from ttavs.rigging.avatar.mesh import Mesh
 from ttavs.rigging.avatar.mixing import CONSONANTS, VOWELS, gap
@@ -18,7 +18,7 @@ from ttavs.rigging.geometry.cutting import depths
 from ttavs.rigging.geometry.meshes import METRE, ramp
 
 _MM_PER_GAP_FAPU = 0.024  # a third more than on the presenter
-_NARROWEST_FAPU = 190  # the gap of u, by which a sculpted viseme may be whole
+_NARROWEST_FAPU = 190  # about the gap of u, by which a sculpted viseme may be whole
 _PARTING_MM = 1.2  # a shape that parts the lips farther must give way when they are to meet
 _MOST_UNDONE, _OVERLAP_MM = 0.15, 0.4  # lips that only touch let a hairline of teeth through
 _OPEN_BY_DESIGN_MM = 3.5  # a mouth that is wider open at rest was drawn so, and is left so
@@ -28,7 +28,7 @@ _RECESS_MM, _STEP_MM = 5.0, 0.1
 class Lips(NamedTuple):
     upper: int  # a vertex at the middle of each
     lower: int
-    opener: str  # the shape that parts them most
+    opener: str  # the shape that opens the mouth
 
 
 def find_lips(mesh: Mesh, found: Collection[str]) -> Lips:
@@ -82,8 +82,8 @@ def gap_caps(mesh: Mesh, lips: Lips, choice: Choice) -> Iterator[Cap]:
             yield Cap(name, gap(1 / whole_at))
     if shutting and partings.get("viseme_PP", 0) < -_PARTING_MM:  # it does only what a frown leaves to do
         pull = dict(zip(choice.drive.shapes, choice.drive.pull, strict=True))
-        done = sum((pull[name] * partings[name] / partings["viseme_PP"] for name in shutting), np.zeros(len(FAPS)))
-        yield Cap("viseme_PP", {fap.name: -float(done[fap.column]) for fap in FAPS if done[fap.column]}, 1.0)
+        done = sum((pull[name] * partings[name] / partings["viseme_PP"] for name in shutting), np.zeros(FAP_COUNT))
+        yield Cap("viseme_PP", factors_of(-done), 1.0)
 
 
 def _parting_mm(mesh: Mesh, lips: Lips, shape: str) -> float:

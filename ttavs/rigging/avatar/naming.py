@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ttavs.datatypes.arrays import Array
-from ttavs.head.arkit import NAMES
+from ttavs.head.arkit import LIVE_LINK_NAMES, NAMES, SIDEWAYS
 from ttavs.head.model import Part
 from ttavs.rigging.avatar.mesh import Mesh, shapes_of
 from ttavs.rigging.formats.shape_names import WHOLES
@@ -19,11 +19,10 @@ _FACE_CAP = """browInnerUp browDown* browOuterUp* eyeLookUp* eyeLookDown* eyeLoo
 eyeWide* cheekPuff cheekSquint* noseSneer* jawOpen jawForward jaw* mouthFunnel mouthPucker mouth* mouthRollUpper
 mouthRollLower mouthShrugUpper mouthShrugLower mouthClose mouthSmile* mouthFrown* mouthDimple* mouthUpperUp*
 mouthLowerDown* mouthPress* mouthStretch* tongueOut"""
-_TURNED = {"jawLeft": "jawRight", "jawRight": "jawLeft", "mouthLeft": "mouthRight", "mouthRight": "mouthLeft"}
 # The orders in which makers save ARKit's shapes.
 _ORDERS: dict[str, Sequence[str]] = {
     "Apple's order": NAMES,
-    "Live Link Face's order": [_TURNED.get(name, name) for name in NAMES],
+    "Live Link Face's order": LIVE_LINK_NAMES,
     "alphabetical order": sorted(NAMES),
     "Face Cap's order": [
         name
@@ -111,5 +110,5 @@ def _agreement(effects: Mapping[str, _Effect]) -> float:
         for name in WHOLES
         if {f"{name}Left", f"{name}Right"} <= centres.keys()
     ]
-    checks += [(effects[name].way @ leftward > 0) == name.endswith("Left") for name in _TURNED.keys() & effects]
+    checks += [(effects[name].way @ leftward > 0) == name.endswith("Left") for name in SIDEWAYS.keys() & effects]
     return float(np.mean(checks))

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import ndimage
 
 from ttavs.datatypes.arrays import Array
-from ttavs.head.drive import Cap, Drive, direct
+from ttavs.head.drive import Cap, Drive, direct, factors_of
 from ttavs.head.zones import Skin
-from ttavs.mpeg4 import COLUMN, FAPS, fap_vector
+from ttavs.mpeg4 import COLUMN, fap_vector
 from ttavs.render.stills import pose
 from ttavs.rigging.face.calibration import unsmiling
 from ttavs.rigging.face.shapes import on_jaw
@@ -114,17 +114,13 @@ def drive(own: OwnExpression, fapu: Mapping[str, float]) -> Drive:
         SMILE: (-_CORNER_RISE / 150, -_WIDENING / 130, jaw / 900, press / 200),
     }
     takers[AT_REST] = (*takers[PARTED], _GAP / 45, _CORNER_RISE / 45)
-    caps = [Cap(shape, _named(-taker), 1.0) for shape, each in takers.items() for taker in each]
-    caps += [Cap(BARED, _named(-taker), 1.0) for taker in (-_CORNER_RISE / 300, -_WIDENING / 170)]
+    caps = [Cap(shape, factors_of(-taker), 1.0) for shape, each in takers.items() for taker in each]
+    caps += [Cap(BARED, factors_of(-taker), 1.0) for taker in (-_CORNER_RISE / 300, -_WIDENING / 170)]
     following = {BARED: _GAP / 260, _JOY_EASED: joyful, _FROWN_EASED: _CORNER_RISE / (_CORNER_RISE @ sadness)}
     both = direct({shape: {} for shape in takers}, plus=1.0) + direct(
-        {name: _named(row) for name, row in following.items()}
+        {name: factors_of(row) for name, row in following.items()}
     )
     both += direct({TONGUE_OUT: {"thrust_tongue_tip": 1 / 250}}, plus=-0.5)  # further than any viseme takes it
     among = both.among.copy()
     among[both.shapes.index(BARED), both.shapes.index(PARTED)] = 1  # a lip that is still raised is not raised again
     return replace(both, among=among, caps=tuple(caps))
-
-
-def _named(factors: Array) -> dict[str, float]:
-    return {fap.name: float(factors[fap.column]) for fap in FAPS if factors[fap.column]}
