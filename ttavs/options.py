@@ -115,6 +115,8 @@ class SpeechOptions(ReadingOptions):
     visemes: File = _option(
         None, "A TOML file of your own mouth shapes, as `ttavs-eval fit` writes it.", names_file=True, is_operators=True
     )
+    framing: Literal["head", "body"] = _option("head", "What is shown and moved: the head, or the upper body too.")
+    beats: bool | None = _option(None, "With a body, her hands move with her speech. If not given, it follows life.")
 
 
 @dataclass(frozen=True, kw_only=True)

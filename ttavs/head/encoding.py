@@ -8,10 +8,11 @@ import numpy as np
 import pygltflib as gl
 from numpy.typing import NDArray
 
+from ttavs.body.bones import BONES, CHEST, HEAD_BONE, PARENTS
 from ttavs.head.document import COMPONENTS, WIDTHS
 from ttavs.head.drive import direct
-from ttavs.head.gltf import ATTRIBUTES, VERSION, full_weight
-from ttavs.head.model import Floats, Head, Part, eye_rotation, head_rotation
+from ttavs.head.gltf import ATTRIBUTES, FIRST_BONE, VERSION, VERSION_WITH_BODY, full_weight
+from ttavs.head.model import Body, Floats, Head, Part, eye_rotation, head_rotation
 from ttavs.mpeg4 import COLUMN
 
 _PNG = b"\x89PNG"
@@ -40,11 +41,17 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
     ]
     unbind = np.tile(np.eye(4, dtype=np.float32), (4, 1, 1))
     unbind[:, 3, :3] = -np.array(centres)
-    document.skins = [gl.Skin(joints=[0, 1, 2, 3], inverseBindMatrices=writer.array(unbind.reshape(4, 16), None))]
-    for part in head.parts.values():
-        document.nodes.append(gl.Node(name=part.name, mesh=len(document.meshes), skin=0))
+    if body := head.body:
+        _add_bones(document.nodes, body)
+        unbind = np.concatenate([unbind, body.unbind.transpose(0, 2, 1)], dtype=np.float32)
+    joints = list(range(len(unbind)))
+    document.skins = [gl.Skin(joints=joints, inverseBindMatrices=writer.array(unbind.reshape(-1, 16), None))]
+    for part in {**head.parts, **(body.parts if body else {})}.values():
+        if not (body and part.name in body.hides):  # a viewer shows no mesh that has no node
+            document.nodes.append(gl.Node(name=part.name, mesh=len(document.meshes), skin=0))
         document.meshes.append(writer.mesh(part))
-    document.scene, document.scenes = 0, [gl.Scene(nodes=[0, *range(4, len(document.nodes))])]
+    shown = [FIRST_BONE if body else 0, *range(len(joints), len(document.nodes))]
+    document.scene, document.scenes = 0, [gl.Scene(nodes=shown)]
     if motion:
         document.animations = [_animation(writer, head, motion)]
         # Blender drops a file's own extras and copyright, but keeps a scene's extras as custom properties.
@@ -55,7 +62,7 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
     document.asset = gl.Asset(generator="ttavs", copyright=head.credit or None)
     points = {name: [part, int(vertex)] for name, (part, vertex) in head.points.items()}
     calibration = {
-        "version": VERSION,
+        "version": VERSION_WITH_BODY if body else VERSION,
         "feature_points": points,
         "fapu": head.fapu,
         "lip_lines": [line.tolist() for line in head.lip_lines],
@@ -70,10 +77,22 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
         calibration["drive"] = drive.as_json()
     if head.licence:
         calibration["licence"] = dict(head.licence)
+    if body:
+        tips = {digit: place.tolist() for digit, place in body.skeleton.tips.items()}
+        calibration["body"] = {"parts": list(body.parts), "hides": list(body.hides), "tips": tips}
     document.extras = {"ttavs": calibration}
     document.buffers = [gl.Buffer(byteLength=len(writer.blob))]
     document.set_binary_blob(bytes(writer.blob))
     return b"".join(document.save_to_bytes())
+
+
+def _add_bones(nodes: list[gl.Node], body: Body) -> None:
+    """Puts the skeleton after the head's joints, and hangs those from its chest."""
+    for at, (bone, offset) in enumerate(zip(BONES, body.skeleton.offsets, strict=True)):
+        children = (FIRST_BONE + np.flatnonzero(at == PARENTS)).tolist()
+        nodes.append(gl.Node(name=bone.name, translation=offset.tolist(), children=children))
+    nodes[FIRST_BONE + CHEST].children.append(0)
+    nodes[0].translation = (-body.skeleton.places[CHEST]).tolist()
 
 
 def _added_morphs(head: Head) -> list[str]:
@@ -91,7 +110,8 @@ def _animation(writer: "_Writer", head: Head, motion: Motion) -> gl.Animation:
         (node, "rotation", Rotation.from_matrix([turn(frame) for frame in faps]).as_quat(canonical=True))
         for node, turn in enumerate(turns, 1)
     ]
-    tracks += [(node, "weights", weights[name].ravel()) for node, name in enumerate(head.parts, 4) if name in weights]
+    meshes = {node.name: at for at, node in enumerate(writer.document.nodes) if node.mesh is not None}
+    tracks += [(meshes[name], "weights", weights[name].ravel()) for name in head.parts if name in weights]
     clock = writer.array(times.astype("<f4"), None)
     return gl.Animation(
         name="speech",
@@ -151,11 +171,14 @@ class _Writer:
     def mesh(self, part: Part) -> gl.Mesh:
         weights = np.zeros((len(part.turn), 4), np.float32)
         weights[:, 0], weights[:, 1] = 1 - part.turn, part.turn
-        joints = np.where(weights > 0, [0, _JOINTS[part.eye], 0, 0], 0).astype("u1")
+        joints = np.array([0, _JOINTS[part.eye], 0, 0])
+        if part.binding:
+            bones, weights = part.binding.bones, part.binding.weights.astype(np.float32)
+            joints = np.where(bones == HEAD_BONE, _JOINTS[None], FIRST_BONE + bones)
         arrays = {
             "POSITION": part.positions,
             "NORMAL": part.normals,
-            "JOINTS_0": joints,
+            "JOINTS_0": np.where(weights > 0, joints, 0).astype("u1"),
             "WEIGHTS_0": weights,
         }
         arrays |= {ATTRIBUTES[name]: values for name, values in part.attributes.items()}

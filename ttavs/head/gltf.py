@@ -1,17 +1,21 @@
 """Reads a head's file. Each FAP is a morph target named after it, and the calibration is in `extras.ttavs`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ttavs.body.bones import BONES, HEAD_BONE
+from ttavs.body.skeleton import Skeleton
 from ttavs.errors import InputError
 from ttavs.head.document import Document, blaming, read_bytes
 from ttavs.head.drive import Drive
-from ttavs.head.model import SHADERS, Framing, Head, Part
+from ttavs.head.model import SHADERS, Binding, Body, Framing, Head, Part
 from ttavs.mpeg4 import COLUMN, FAPS
 
-VERSION = 1
+VERSION, VERSION_WITH_BODY = 1, 2
+FIRST_BONE = 4  # among the skin's joints, after the shoulders, the head and the eyes
 ATTRIBUTES = {"uv": "TEXCOORD_0", "color": "COLOR_0", "tangent": "TANGENT", "gloss": "_GLOSS", "shading": "_SHADING"}
 _ADVICE = "`ttavs head import` makes a head of a model."
 
@@ -29,16 +33,18 @@ def read_head(path: Path) -> Head:
         calibration = document.json.get("extras", {}).get("ttavs")
         if calibration is None:
             raise InputError(f"{path} has no MPEG-4 calibration. {_ADVICE}")
-        if (version := calibration["version"]) != VERSION:
-            raise InputError(f"{path} is a head of version {version}, and this ttavs reads version {VERSION}.")
+        if (version := calibration["version"]) not in (VERSION, VERSION_WITH_BODY):
+            raise InputError(f"{path} is a head of version {version}, and this ttavs reads versions 1 and 2.")
         drive = Drive.from_json(calibration["drive"]) if "drive" in calibration else None
         if unused := {*calibration.get("animation_only", ())}:
             kept = {*calibration["drive"]["shapes"]} - unused
             drive = drive.only(kept) if drive and kept else None
         shapes = drive.shapes if drive else ()
         pivot, left, right = (np.array(node["translation"], np.float32) for node in document.json["nodes"][1:4])
+        body = _body(document, calibration["body"]) if "body" in calibration else None
+        meshes = [mesh for mesh in document.json["meshes"] if not body or mesh["name"] not in body.parts]
         head = Head(
-            {mesh["name"]: _part(document, mesh, shapes, unused) for mesh in document.json["meshes"]},
+            {mesh["name"]: _part(document, mesh, shapes, unused) for mesh in meshes},
             {name: (part, vertex) for name, (part, vertex) in calibration["feature_points"].items()},
             pivot,
             {"l": pivot + left, "r": pivot + right},
@@ -47,10 +53,35 @@ def read_head(path: Path) -> Head:
             document.json["asset"].get("copyright", ""),
             drive,
             {about: str(term) for about, term in calibration.get("licence", {}).items()},
+            body,
         )
         if not all(head.fapu.values()) and not drive:  # sculpted shapes need no units
             raise ValueError("two of its feature points are one")
         return head
+
+
+def _body(document: Document, table: dict[str, Any]) -> Body:
+    skin, nodes = document.json["skins"][0], document.json["nodes"]
+    joints = [nodes[at] for at in skin["joints"][FIRST_BONE:]]
+    if [joint["name"] for joint in joints] != [bone.name for bone in BONES]:
+        raise ValueError("its body has other bones than ttavs gives one")
+    places: dict[str | None, Any] = {None: np.zeros(3)}
+    for bone, joint in zip(BONES, joints, strict=True):
+        places[bone.name] = places[bone.parent] + joint["translation"]
+    tips = {digit: np.array(place, float).reshape(3) for digit, place in table["tips"].items()}
+    unbind = document.array(skin["inverseBindMatrices"])[FIRST_BONE:].reshape(len(BONES), 4, 4).transpose(0, 2, 1)
+    parts = {mesh["name"]: _bound(document, mesh) for mesh in document.json["meshes"] if mesh["name"] in table["parts"]}
+    skeleton = Skeleton(np.array([places[bone.name] for bone in BONES]), tips)
+    return Body(skeleton, unbind.astype(float), parts, tuple(table["hides"]))
+
+
+def _bound(document: Document, mesh: dict[str, Any]) -> Part:
+    given = mesh["primitives"][0]["attributes"]
+    joints, weights = document.array(given["JOINTS_0"]).astype(int), document.array(given["WEIGHTS_0"])
+    if joints.max() >= FIRST_BONE + len(BONES):
+        raise ValueError("a vertex follows a bone that is not there")
+    binding = Binding(np.where(joints < FIRST_BONE, HEAD_BONE, joints - FIRST_BONE), weights)
+    return replace(_part(document, mesh, (), set()), turn=np.zeros(len(joints), np.float32), eye=None, binding=binding)
 
 
 def _part(document: Document, mesh: dict[str, Any], shapes: tuple[str, ...], unused: set[str]) -> Part:

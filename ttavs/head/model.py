@@ -1,7 +1,7 @@
 """A rigged head: meshes with one displacement field for each FAP, and joints for the eyes and neck."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ttavs.datatypes.arrays import Indices
+from ttavs.body.bones import CHEST, HEAD_BONE
+from ttavs.body.skeleton import Skeleton, rigid
+from ttavs.datatypes.arrays import Array, Indices
+from ttavs.errors import InputError
 from ttavs.head.drive import Drive
 from ttavs.mpeg4 import COLUMN, FAP_COUNT, LOW_LEVEL, measure_fapu
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
@@ -38,6 +41,18 @@ def head_and_shoulders(between_eyes: Floats, eye_span: float) -> Framing:
     return Framing((x, y - FRAME_DROP * eye_span, z), FRAME_HALF_HEIGHT * eye_span, 1.9 * eye_span, 16 * eye_span)
 
 
+# A body's frame, in lengths of its arm to the wrist: how far it reaches below the shoulders and above the head, the
+# least half width that leaves room for gestures, and the camera's distance.
+_BODY_BELOW, _BODY_ABOVE, _BODY_HALF_WIDTH, _BODY_DISTANCE = 1.08, 0.1, 0.96, 6.0
+
+
+class Binding(NamedTuple):
+    """Which bones each vertex follows. A bone is an index into `BONES`, or else `HEAD_BONE`."""
+
+    bones: Indices  # (vertices, 4)
+    weights: Floats  # (vertices, 4), which sum to 1
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """One mesh with one material. Lengths are metres."""
@@ -56,6 +71,7 @@ class Part:
     eye: str | None = None  # "l" or "r" if it turns with that eyeball
     is_two_sided: bool = False
     shapes: tuple[str, ...] = ()  # those of its head's drive
+    binding: Binding | None = None  # for a part of a body, which has no morphs and whose `turn` is 0
 
     @cached_property
     def columns(self) -> list[int]:
@@ -77,6 +93,16 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
+class Body:
+    """Skinned meshes in the pose in which they were modelled. The head's own parts ride on the chest."""
+
+    skeleton: Skeleton
+    unbind: Array  # (bones, 4, 4): from the meshes' space into each bone's own
+    parts: Mapping[str, Part]  # named unlike any of the head's
+    hides: tuple[str, ...] = ()  # the head's parts whose place it takes, which hold no feature points
+
+
+@dataclass(frozen=True, eq=False)
 class Head:
     parts: Mapping[str, Part]
     points: Mapping[str, tuple[str, int]]  # its feature points but the pivot, as a part and a vertex
@@ -87,6 +113,36 @@ class Head:
     credit: str = ""
     drive: Drive | None = None  # for morphs that are not FAPs
     licence: Mapping[str, str] = field(default_factory=dict)  # its maker's terms, by what each is about
+    body: Body | None = None
+
+    def framed(self, framing: str) -> "Head":
+        """What is shown with that option: the head with no body, or with its body's parts among its own."""
+        if framing == "head":
+            return replace(self, body=None) if self.body else self
+        if self.body is None:
+            raise InputError(
+                'This head has no body with arms, so it can only be shown with the framing "head". '
+                "The built-in presenters have one, and so has an imported avatar whose skeleton has arms."
+            )
+        parts = {name: part for name, part in self.parts.items() if name not in self.body.hides}
+        return replace(self, parts={**self.body.parts, **parts}, framing=self._upper_body(self.body.skeleton))
+
+    def _upper_body(self, skeleton: Skeleton) -> Framing:
+        shoulder, chest = skeleton.place("l_shoulder"), skeleton.place("vt6")
+        arm = float(np.linalg.norm(skeleton.place("l_wrist") - shoulder))
+        crown = max(float(part.positions[:, 1].max()) for part in self.parts.values() if part.binding is None)
+        bottom, top = float(shoulder[1]) - _BODY_BELOW * arm, crown + _BODY_ABOVE * arm
+        centre = float(chest[0]), (top + bottom) / 2, float(shoulder[2]) + 0.3 * arm
+        return Framing(
+            centre, (top - bottom) / 2, max(_BODY_HALF_WIDTH * arm, (top - bottom) / 2), _BODY_DISTANCE * arm
+        )
+
+    def bone_matrices(self, faps: Floats, baps: Floats) -> Array:
+        """What moves the vertices for one frame, as `(bones + 1, 4, 4)`. The last is the head's."""
+        assert self.body is not None
+        bones = self.body.skeleton.matrices(baps * ANGLE_UNIT_RAD) @ self.body.unbind
+        turn = head_rotation(faps).astype(float)
+        return np.insert(bones, HEAD_BONE, bones[CHEST] @ rigid(turn, self.pivot - turn @ self.pivot), axis=0)
 
     @cached_property
     def rest_points(self) -> dict[str, Floats]:
@@ -109,11 +165,18 @@ class Head:
         centre = self.eye_centres[part.eye]
         return (positions - centre) @ eye_rotation(controls, part.eye).T + centre
 
-    def posed(self, part: Part, faps: Floats) -> Floats:
-        """A part's vertices with the head turned too, as the vertex shader does it."""
-        positions = self.shape(part, self.controls(faps[None])[0])
+    def posed(self, part: Part, faps: Floats, baps: Floats | None = None) -> Floats:
+        """A part's vertices with the head turned too, and the body if there are BAPs, as they are drawn."""
+        positions = part.positions if part.binding else self.shape(part, self.controls(faps[None])[0])
         turned = (positions - self.pivot) @ head_rotation(faps).T + self.pivot
-        return positions + part.turn[:, None] * (turned - positions)
+        positions = positions + part.turn[:, None] * (turned - positions)
+        if baps is None:
+            return positions
+        matrices = self.bone_matrices(faps, baps)[:, :3]
+        if part.binding is None:
+            return np.asarray(positions @ matrices[CHEST, :, :3].T + matrices[CHEST, :, 3])
+        each = np.einsum("vk,vkij->vij", part.binding.weights, matrices[part.binding.bones])
+        return np.asarray(np.einsum("vij,vj->vi", each[:, :, :3], positions) + each[:, :, 3])
 
     def zone(self, point: str) -> dict[str, Floats]:
         """By part, how fully each vertex follows a feature point, from 0 to 1. A part that stays still is left out."""

@@ -40,6 +40,7 @@ class Chunker:
         """The part of a phrase from sample `first` to sample `last`."""
         start, end, frames = first / placed.sample_rate, last / placed.sample_rate, frames_between(first, last, whole)
         is_first, is_final = first == placed.first_sample, last == placed.last_sample
+        rows = slice(frames.start - whole.first_frame, frames.stop - whole.first_frame)
         events: dict[str, Any] = {
             name: tuple(each for each in getattr(whole, name) if start <= each.start < end)
             for name in ("words", "syllables", "phones")
@@ -59,7 +60,8 @@ class Chunker:
             audio=placed.sound.read(first - placed.first_sample, last - placed.first_sample),
             offset=start,
             first_frame=frames.start,
-            faps=whole.faps[frames.start - whole.first_frame : frames.stop - whole.first_frame],
+            faps=whole.faps[rows],
+            baps=None if whole.baps is None else whole.baps[rows],
             marks=tuple(mark for mark in whole.marks if start <= mark.time and (mark.time < end or is_final)),
             said=tuple(each for each in whole.said if (is_first or start <= each[0]) and (each[0] < end or is_final)),
             warnings=whole.warnings if is_first else (),

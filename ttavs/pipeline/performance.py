@@ -1,9 +1,9 @@
-"""What the pipeline yields, as plain data: sound, FAP frames and timed events."""
+"""What the pipeline yields, as plain data: sound, FAP and BAP frames, and timed events."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ttavs.datatypes.events import ExpressionEvent, MarkEvent, PhoneEvent, Said, SyllableEvent, VisemeEvent, WordEvent
 from ttavs.errors import InputError
 from ttavs.mpeg4 import FAPS
+from ttavs.mpeg4.baps import BAPS
 
 TIMELINE_FORMAT, TIMELINE_VERSION = "ttavs.timeline", 1
 RECORDING = "recording"  # the voice of sound that a user brought
@@ -31,6 +32,8 @@ class Performance:
     fps: float
     first_frame: int = 0  # row k of `faps` shows the time (first_frame + k) / fps
     faps: NDArray[np.float32] = field(repr=False)  # (frames, 68) in whole FAPU; column p - 1 is FAP p
+    # (frames, 186) in whole units of 0.00001 radian; column p - 1 is BAP p. With the framing "head" there are none.
+    baps: NDArray[np.float32] | None = field(default=None, repr=False)
     words: tuple[WordEvent, ...] = field(default=(), repr=False)
     syllables: tuple[SyllableEvent, ...] = field(default=(), repr=False)
     phones: tuple[PhoneEvent, ...] = field(default=(), repr=False)
@@ -47,6 +50,10 @@ class Performance:
     def duration(self) -> float:
         return len(self.audio) / self.sample_rate
 
+    @property
+    def framing(self) -> Literal["head", "body"]:
+        return "head" if self.baps is None else "body"
+
     def heard(self, seconds: float) -> str:
         """The text that has been heard that many seconds into the utterance, with its punctuation and without tags."""
         return text_heard(self.said, seconds)
@@ -60,11 +67,8 @@ class Performance:
             "frames": len(self.faps),
             **{name: [_plain(event) for event in getattr(self, name)] for name in _EVENT_LISTS},
             "said": [[round(time, 6), text] for time, text in self.said],
-            "faps": {
-                fap.name: values.astype(int).tolist()
-                for fap, values in zip(FAPS, self.faps.T, strict=True)
-                if values.any()
-            },
+            "faps": _curves((fap.name for fap in FAPS), self.faps),
+            **({} if self.baps is None else {"baps": _curves(BAPS, self.baps)}),
             "warnings": list(self.warnings),
         }
 
@@ -82,6 +86,7 @@ class Performance:
             text="".join(part.text for part in parts),
             audio=np.concatenate([part.audio for part in parts]),
             faps=np.concatenate([part.faps for part in parts]),
+            baps=_baps_of(parts),
             said=tuple(piece for part in parts for piece in part.said),
             warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
             _dominance=tuple(curves for part in parts for curves in part._dominance),
@@ -91,6 +96,22 @@ class Performance:
 
 def text_heard(said: Iterable[Said], seconds: float) -> str:
     return "".join(text for time, text in said if time <= seconds).strip()
+
+
+def parameters_of(performance: Performance) -> NDArray[np.float32]:
+    """All that a picture needs, as `(frames, 68)`, or with a body as `(frames, 68 + 186)`."""
+    return performance.faps if performance.baps is None else np.hstack([performance.faps, performance.baps])
+
+
+def _curves(names: Iterable[str], frames: NDArray[np.float32]) -> dict[str, list[int]]:
+    return {name: values.astype(int).tolist() for name, values in zip(names, frames.T, strict=True) if values.any()}
+
+
+def _baps_of(parts: list[Performance]) -> NDArray[np.float32] | None:
+    bodies = [part.baps for part in parts if part.baps is not None]
+    if bodies and len(bodies) < len(parts):
+        raise InputError("Chunks that have a body cannot be joined to chunks that have none.")
+    return np.concatenate(bodies) if bodies else None
 
 
 def _visemes_of(parts: Iterable[Performance]) -> tuple[VisemeEvent, ...]:

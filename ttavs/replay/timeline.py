@@ -6,11 +6,13 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ssml_ext import suggestion
 from ttavs.datatypes import events
 from ttavs.errors import InputError
-from ttavs.mpeg4 import COLUMN, FAP_COUNT
+from ttavs.mpeg4 import COLUMN
+from ttavs.mpeg4.baps import BAP_COLUMN
 from ttavs.pipeline.performance import TIMELINE_FORMAT, TIMELINE_VERSION, Performance
 from ttavs.pipeline.transcript import said_in
 from ttavs.replay.fap import check_extent
@@ -54,13 +56,8 @@ def _speech(timeline: dict[str, Any]) -> Performance:
     curves = timeline["faps"]
     frames = int(timeline.get("frames") or max(map(len, curves.values()), default=round(duration * fps)))
     check_extent(fps, frames / fps)
-    faps = np.zeros((frames, FAP_COUNT), np.float32)
-    for name, values in curves.items():
-        if name not in COLUMN:
-            raise InputError(f'"{name}" is not a FAP.{suggestion(name, COLUMN)}')
-        if len(values) != frames or not np.isfinite(np.array(values, np.float32)).all():
-            raise InputError(f"{name} needs {frames} numbers, one for each frame.")
-        faps[:, COLUMN[name]] = values
+    faps = _frames(curves, frames, COLUMN, "FAP")
+    baps = None if timeline.get("baps") is None else _frames(timeline["baps"], frames, BAP_COLUMN, "BAP")
     audio = np.zeros(max(round(duration * rate), 1), np.float32)
     if sound := b64decode(timeline.get("audio") or ""):  # as the service gives it: a WAV, or a chunk's bare samples
         from ttavs.inputs.recording import read_recording
@@ -86,9 +83,21 @@ def _speech(timeline: dict[str, Any]) -> Performance:
         fps=fps,
         first_frame=int(timeline.get("first_frame", round(offset * fps))),
         faps=faps,
+        baps=baps,
         warnings=tuple(map(str, timeline.get("warnings", ()))),
         **lists,
     )
+
+
+def _frames(curves: dict[str, Any], count: int, columns: dict[str, int], kind: str) -> NDArray[np.float32]:
+    frames = np.zeros((count, len(columns)), np.float32)
+    for name, values in curves.items():
+        if name not in columns:
+            raise InputError(f'"{name}" is not a {kind}.{suggestion(name, columns)}')
+        if len(values) != count or not np.isfinite(np.array(values, np.float32)).all():
+            raise InputError(f"{name} needs {count} numbers, one for each frame.")
+        frames[:, columns[name]] = values
+    return frames
 
 
 def _event(kind: Any, written: dict[str, Any]) -> Any:
