@@ -8,7 +8,7 @@ import typer
 
 from eval.lips.commands import Videos, fit, script
 from eval.study.commands import analysing, people, running
-from ttavs.commands.arguments import AsJson, HeadFile, LexiconFile, VisemesFile, Voice
+from ttavs.commands.arguments import AsJson, ExpressionsFile, HeadFile, LexiconFile, VisemesFile, Voice
 from ttavs.commands.running import new_app, run
 
 app, measure = new_app("Perceptual studies, and measures of what ttavs makes."), new_app("Objective measures.")
@@ -127,6 +127,19 @@ def expressions(
 
     sentences = load_sentences(file)
     _report(measure_expressions(sentences if file else sentences[:3], intensity, head), as_json)
+
+
+@measure.command()
+def gestures(
+    head: HeadFile = None,
+    expressions: ExpressionsFile = None,
+    pairs: Annotated[bool, typer.Option(help="Check every pair in turn too, which takes minutes.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Whether gestures keep within the joints' limits and the picture, smoothly, with no hand inside the body."""
+    from eval.gestures import measure_gestures
+
+    _report(measure_gestures(head, expressions, with_pairs=pairs), as_json)
 
 
 @measure.command()

@@ -1,9 +1,9 @@
-"""What a face can show, as data: expressions, action units, modifiers, gestures and gaze.
+"""What a presenter can show, as data: expressions, action units, modifiers, gestures and gaze.
 
-A `Repertoire` turns a face tag into an `Act`, which is a `Pose` or a `Gesture`.
+A `Repertoire` turns a tag into an `Act`, which is a `Pose`, a `Gesture` of the head or an `ArmGesture`.
 """
 
-from expressions.acts import Act, ActError, Curve, Gesture, Layer, Pose, expression_of
+from expressions.acts import Act, ActError, ArmGesture, Curve, FaceAct, Gesture, Layer, Pose, expression_of
 from expressions.definitions import BASIC
 from expressions.directions import Direction
 from expressions.repertoire import TAGS, Repertoire
@@ -13,8 +13,10 @@ __all__ = [
     "TAGS",
     "Act",
     "ActError",
+    "ArmGesture",
     "Curve",
     "Direction",
+    "FaceAct",
     "Gesture",
     "Layer",
     "Pose",

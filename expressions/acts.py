@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from enum import IntEnum
 from math import isfinite
 
+from expressions.postures import Key
+
 Faps = Mapping[str, float]
 
 
@@ -67,7 +69,22 @@ class Gesture:
     shortest: float  # seconds; the head cannot do it faster
 
 
-Act = Pose | Gesture
+@dataclass(frozen=True, slots=True)
+class ArmGesture:
+    """A movement of the arms through key frames, from wherever they are."""
+
+    name: str
+    keys: tuple[Key, ...]
+    stroke: int = 0  # the key that lands on the stressed syllable
+    hold: float = 0.0  # seconds in the last key, at the least
+    longest: float = 0.0  # and at the most, however long its words go on
+    face: Pose | None = None  # what the head does meanwhile
+    numerals: tuple[tuple[str, "ArmGesture"], ...] = ()  # for one with no keys: the gesture for each spoken numeral
+    is_optional: bool = False  # with no body to make it, its face is enough and nobody is warned
+
+
+FaceAct = Pose | Gesture
+Act = FaceAct | ArmGesture
 
 
 def expression_of(act: object) -> Pose | None:

@@ -1,12 +1,12 @@
 """Named expressions, read from TOML: those that ship, and the user's own."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from expressions.acts import EASES, ActError, Curve, Faps, mix, unknown
+from expressions.entries import blaming, check_names, number, synonyms_in, table_in, text_in
 from expressions.tables import expand, expand_faps, table
 from expressions.units import recipe_faps, weighted_names
 
@@ -15,7 +15,6 @@ BASIC = ("neutral", "joy", "sadness", "anger", "fear", "disgust", "surprise")
 _CURVE_RANGES = {"onset": (0.02, 10.0), "hold": (0.0, 60.0), "release": (0.02, 10.0), "sustain": (0.0, 1.0)}
 _KEYS = ("description", "synonyms", "base", "au", "faps", "voice", "ease", *_CURVE_RANGES)
 VOICE_TRAITS = ("rate", "pitch", "volume")
-_NAME = re.compile(r"[\w-]+")
 # Four times a FAPU's distance, or a right angle: a larger value can only be a slip.
 _LARGEST_MOVE_FAPU, _LARGEST_TURN_AU = 4096, 157_000
 _STRONGEST_UNIT = 1.5
@@ -53,50 +52,43 @@ def define(document: Mapping[str, Any], known: Mapping[str, Definition]) -> dict
     """`known`, with the expressions of a parsed file added. One of the same name takes its place."""
     if str(document.get("version", VERSION)) != str(VERSION):
         raise ActError(f"It has version {document['version']!r}, and this ttavs reads version {VERSION}.")
-    for key in document.keys() - {"version", "expressions", "directions"}:
+    for key in document.keys() - {"version", "expressions", "directions", "handshapes", "gestures"}:
         raise ActError(f'"{key}" is out of place. Each expression is a table such as [expressions.{key}].')
     definitions = dict(known)
-    for name, entry in _table(document, "expressions").items():
-        try:
+    for name, entry in table_in(document, "expressions").items():
+        with blaming(f"[expressions.{name}]"):
             definitions[name.lower()] = _definition(name.lower(), entry, definitions)
-        except ActError as error:
-            raise ActError(f"In [expressions.{name}]: {error}") from None
     return definitions
 
 
 def _definition(name: str, entry: Any, known: Mapping[str, Definition]) -> Definition:
     if not isinstance(entry, dict):
         raise ActError('An expression is a table, with lines such as au = "1+2".')
-    synonyms = entry.get("synonyms", list(known[name].synonyms) if name in known else [])
-    if not isinstance(synonyms, list):
-        raise ActError('synonyms is a list, such as ["glad", "高兴"].')
-    for word in (name, *synonyms):
-        if not (isinstance(word, str) and _NAME.fullmatch(word)):
-            raise ActError(f"A name is made of letters, digits, - and _, unlike {word!r}.")
+    check_names([name])
+    synonyms = synonyms_in(entry, known[name].synonyms if name in known else ())
     for key in entry.keys() - set(_KEYS):
         raise unknown("key", key, _KEYS)
 
-    parts: list[tuple[Faps, float]] = [(_faps(_table(entry, "faps")), 1.0)]
+    parts: list[tuple[Faps, float]] = [(_faps(table_in(entry, "faps")), 1.0)]
     if "au" in entry:
-        parts.append((recipe_faps(_text(entry, "au"), _STRONGEST_UNIT), 1.0))
+        parts.append((recipe_faps(text_in(entry, "au"), _STRONGEST_UNIT), 1.0))
     bases = []
-    for base, intensity in weighted_names(_text(entry, "base").lower(), None):
+    for base, intensity in weighted_names(text_in(entry, "base").lower(), None):
         if base not in known:
             raise unknown("base expression", base, known)
         bases.append((known[base], intensity))
     parts.append((face_of(bases), 1.0))
     voice = mix((each.voice, intensity) for each, intensity in bases)
-    for trait, ratio in _table(entry, "voice").items():
+    for trait, ratio in table_in(entry, "voice").items():
         if trait not in VOICE_TRAITS:
             raise unknown("trait of the voice", trait, VOICE_TRAITS)
-        voice[trait] = _number(trait, ratio, 0.5, 2) - 1
+        voice[trait] = number(trait, ratio, 0.5, 2) - 1
 
     ease = entry.get("ease", "smooth")
     if ease not in EASES:
         raise unknown("ease", str(ease), EASES)
-    seconds = {key: _number(key, entry[key], *limits) for key, limits in _CURVE_RANGES.items() if key in entry}
-    lowered = tuple(word.lower() for word in synonyms)
-    return Definition(name, lowered, mix(parts), Curve(ease=ease, **seconds), voice)
+    seconds = {key: number(key, entry[key], *limits) for key, limits in _CURVE_RANGES.items() if key in entry}
+    return Definition(name, synonyms, mix(parts), Curve(ease=ease, **seconds), voice)
 
 
 def _faps(written: Mapping[str, Any]) -> Faps:
@@ -108,25 +100,5 @@ def _faps(written: Mapping[str, Any]) -> Faps:
             if name not in names:
                 raise unknown("FAP", name, names)
             largest = _LARGEST_TURN_AU if any(angle in name for angle in _ANGLES) else _LARGEST_MOVE_FAPU
-            _number(name, value, -largest, largest)
+            number(name, value, -largest, largest)
     return expand_faps(written)
-
-
-def _table(entry: Mapping[str, Any], key: str) -> Mapping[str, Any]:
-    value = entry.get(key, {})
-    if not isinstance(value, dict):
-        raise ActError(f"{key} is a table of names and values, not {value!r}.")
-    return value
-
-
-def _text(entry: Mapping[str, Any], key: str) -> str:
-    value = entry.get(key, "")
-    if isinstance(value, bool) or not isinstance(value, str | int):
-        raise ActError(f"{key} is text in quotes, not {value!r}.")
-    return str(value)
-
-
-def _number(key: str, value: Any, least: float, most: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:
-        raise ActError(f"{key} is a number from {least:g} to {most:g}, not {value!r}.")
-    return float(value)

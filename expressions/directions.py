@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from expressions.acts import Act, ActError, Layer, expression_of, unknown
+from expressions.acts import Act, ActError, ArmGesture, Layer, expression_of, unknown
+from expressions.entries import blaming
 from expressions.tables import table
 
 Interpret = Callable[[str, Mapping[str, str]], Act]
 
 LONGEST_PAUSE = 5.0
 _USUAL_INTENSITY = 0.7  # lower than a tag's, as nobody has picked the strength
-_TAG_ATTRIBUTES = {"expression": "type", "gesture": "type", "gaze": "to", "wink": "side", "au": "au"}
+_TAG_ATTRIBUTES = {"expression": "type", "gesture": "type", "arms": "type", "gaze": "to", "wink": "side", "au": "au"}
 _KEYS = ("actions", "feelings", "intensity", "pause", *_TAG_ATTRIBUTES)
 _DURATION = re.compile(r"(\d{1,4}(?:\.\d{1,3})?|[一两三四五])\s*(ms|毫秒|秒钟?|s(?:ec(?:ond)?s?)?)(?![a-z])")
 _ENGLISH_ENDING = re.compile(r"(?<=[a-z]{3})(?:ing|ed|es|ly|e|s)$")
@@ -112,10 +113,8 @@ def read_directions(entries: Any, interpret: Interpret) -> dict[str, Direction]:
         raise ActError("Each stage direction is a table such as [directions.bow].")
     by_word: dict[str, Direction] = {}
     for name, entry in entries.items():
-        try:
+        with blaming(f"[directions.{name}]"):
             by_word |= _read_entry(entry, interpret)
-        except ActError as error:
-            raise ActError(f"In [directions.{name}]: {error}") from None
     return by_word
 
 
@@ -131,7 +130,9 @@ def _read_entry(entry: Any, interpret: Interpret) -> Iterator[tuple[str, Directi
     for key in (key for key in _TAG_ATTRIBUTES if key in entry):
         intensity = entry.get("intensity", _USUAL_INTENSITY) if key == "expression" else 1
         attributes = {_TAG_ATTRIBUTES[key]: str(entry[key]), "intensity": str(intensity)}
-        acts.append(interpret("face" if key == "au" else key, attributes))
+        acts.append(interpret({"au": "face", "arms": "gesture"}.get(key, key), attributes))
+    if len(acts) > 1:
+        acts = [replace(act, is_optional=True) if isinstance(act, ArmGesture) else act for act in acts]
     for kind in ("feelings", "actions"):
         words = entry.get(kind, [])
         words = words.split() if isinstance(words, str) else words

@@ -8,6 +8,7 @@ from functools import cached_property
 from math import radians, sqrt
 
 from expressions.acts import Act, ActError, Curve, Faps, Gesture, Layer, Pose, mix, share, unknown
+from expressions.arms import MOST_TIMES, SIDES, TILT_CURVE, performed, shipped_arms
 from expressions.definitions import VOICE_TRAITS, define, face_of, shipped
 from expressions.directions import Directions, read_directions
 from expressions.tables import expand, table
@@ -18,7 +19,6 @@ TAGS = ("expression", "face", "gesture", "gaze", "wink")
 Attributes = Mapping[str, str]
 
 _FACE_CURVE = Curve(onset=0.22, release=0.3)
-_TILT_CURVE = Curve(onset=0.4, release=0.5)
 _GAZE_CURVE = Curve(onset=0.09, hold=0.9, release=0.1)  # eyes jump; they do not glide
 _WINK_CURVE = Curve(onset=0.1, hold=0.18, release=0.18)
 _GAZE_UNITS = {"left": "61", "right": "62", "up": "63", "down": "64"}
@@ -32,6 +32,7 @@ _GAZE_SYNONYMS = {
     "viewer": "",
 }
 _WIDEST_GAZE_DEGREES = {"yaw": 35, "pitch": 25}  # beyond this the iris is lost behind the lids
+_NUMBER = ("number", "数字")
 _EYE_TURNS = frozenset(expand("{yaw,pitch}_{l,r}_eyeball"))
 
 
@@ -49,6 +50,7 @@ class Repertoire:
         self._definitions = define(own, shipped())
         everything = self._definitions.values()
         self._by_word = {word: each for each in everything for word in each.synonyms} | dict(self._definitions)
+        self._arms = shipped_arms().with_file(own)
         self._own_directions = read_directions(own.get("directions", {}), self.interpret)
 
     @cached_property
@@ -65,6 +67,10 @@ class Repertoire:
         """The seven basic expressions, then the named ones."""
         return tuple(self._definitions)
 
+    @property
+    def arm_gestures(self) -> tuple[str, ...]:
+        return tuple(self._arms.definitions)
+
     def synonyms(self, name: str) -> tuple[str, ...]:
         return self._definitions[name].synonyms
 
@@ -75,11 +81,35 @@ class Repertoire:
         readers = {
             "expression": self._expression,
             "face": _face,
-            "gesture": _gesture,
+            "gesture": self._gesture,
             "gaze": _gaze,
             "wink": _wink,
         }
         return readers[tag](given, intensity)
+
+    def _gesture(self, given: Attributes, intensity: float) -> Act:
+        attribute, name = _type_of("gesture", given, "nod", ("times", "side", "value"))
+        name = re.sub(r"[\s_]+", "-", name)
+        if name in _NUMBER and "value" in given:
+            if given["value"] not in map(str, range(1, 11)):
+                raise ActError(f'The value of a number is from 1 to 10, not "{given["value"]}".', "value")
+            name = f"number-{given['value']}"
+        elif "value" in given:
+            raise ActError('Only type="number" takes a value.', "value")
+        head = table("gestures")
+        definition = self._arms.named(name)
+        if not (definition or name in _NUMBER):
+            if (name := head["synonyms"].get(name, name)) not in head["swings"] | head["tilts"]:
+                arms = (each for each in self.arm_gestures if not each.startswith("number-"))
+                raise unknown("gesture", name, [*head["swings"], *head["tilts"], *arms, "number"], attribute)
+            return _head_gesture(name, given, intensity)
+        side = _choose("side", given["side"], SIDES) if "side" in given else None
+        if definition is None:
+            return self._arms.counting(side, intensity)
+        if given.get("times", "1") not in map(str, range(1, MOST_TIMES + 1)):
+            raise ActError(f'times is from 1 to {MOST_TIMES}, not "{given["times"]}".', "times")
+        gesture = performed(definition, side, int(given.get("times", 0)), intensity)
+        return replace(gesture, is_optional=gesture.name == "bow")  # with no body, a bow is one of the head
 
     def _expression(self, given: Attributes, intensity: float) -> Pose:
         attribute, written = _type_of("expression", given, "joy", ())
@@ -124,17 +154,12 @@ def _face(given: Attributes, intensity: float) -> Pose:
     return _pose(Layer.FACE, mix([(faps, 1.0), (units, 1.0)]), intensity, _FACE_CURVE, frozenset(faps))
 
 
-def _gesture(given: Attributes, intensity: float) -> Act:
+def _head_gesture(name: str, given: Attributes, intensity: float) -> Act:
     gestures = table("gestures")
-    attribute, name = _type_of("gesture", given, "nod", ("times", "side"))
-    name = re.sub(r"[\s_]+", "-", name)
-    name = gestures["synonyms"].get(name, name)
     if name in ("tilt-left", "tilt-right") and "side" in given:
         name = "tilt-" + _choose("side", given["side"], ("left", "right"))
     if name in gestures["tilts"]:
-        return _pose(Layer.FACE, gestures["tilts"][name], intensity, _TILT_CURVE)
-    if name not in gestures["swings"]:
-        raise unknown("gesture", name, [*gestures["swings"], *gestures["tilts"]], attribute)
+        return _pose(Layer.FACE, gestures["tilts"][name], intensity, TILT_CURVE)
     if given.get("times", "1") not in ("1", "2", "3"):
         raise ActError(f'times is 1, 2 or 3, not "{given["times"]}".', "times")
     swing, times = gestures["swings"][name], int(given.get("times", "1"))

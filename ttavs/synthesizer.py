@@ -13,13 +13,16 @@ import numpy as np
 
 from ttavs.animation import wait
 from ttavs.animation.articulation import viseme_events
+from ttavs.animation.choreography import rehearse
+from ttavs.animation.standing import waiting_body
 from ttavs.datatypes.arrays import Samples
 from ttavs.errors import InputError
-from ttavs.head import existing_head
+from ttavs.head import existing_head, load_figure
 from ttavs.inputs.expressions import expression_pose, load_repertoire
 from ttavs.inputs.pcm import Piece, checked_rate, in_pieces
 from ttavs.inputs.visemes import load_visemes
 from ttavs.mpeg4 import FAP_COUNT
+from ttavs.mpeg4.baps import BAP_COUNT
 from ttavs.options import SpeechOptions, StreamingOptions, showing
 from ttavs.pipeline.following import Follower
 from ttavs.pipeline.performance import RECORDING
@@ -49,15 +52,20 @@ class Synthesizer:
         self._options = replace(given, **loaded)
         self._voice, self._repertoire = load_voice(given.voice), load_repertoire(given.expressions)
         self._new_reader = partial(Reader, load_lexicon(given.lexicon), self._repertoire, given)
+        head = None if given.head is None else existing_head(given.head)
+        self._figure = load_figure(head) if given.framing == "body" else None
+        if self._figure:
+            rehearse(self._figure)
         self._blank = Speech(
             text="",
             voice=self._voice.name,
             seed=int(given.seed),
-            head=None if given.head is None else existing_head(given.head),
+            head=head,
             audio=np.zeros(0, np.float32),
             sample_rate=self._voice.sample_rate,
             fps=int(given.fps) if given.fps == int(given.fps) else float(given.fps),
             faps=np.zeros((0, FAP_COUNT), np.float32),
+            baps=np.zeros((0, BAP_COUNT), np.float32) if self._figure else None,
         )
 
     def check(self, text: str) -> None:
@@ -143,15 +151,17 @@ class Synthesizer:
                 yield chunk
 
     def idle(self, seconds: float, *, expression: str = "neutral") -> Speech:
-        """A silent, waiting face. It starts and ends still and upright, so it loops, and joins any speech."""
+        """A silent, waiting presenter. It starts and ends still and upright, so it loops, and joins any speech."""
         if not isinstance(seconds, int | float | np.number) or not 0 < seconds <= LONGEST_IDLE:
             raise InputError(f"An idle lasts more than 0 and at most {LONGEST_IDLE} seconds, not {seconds!r}.")
         fps = self._blank.fps
         frames, pose = max(round(seconds * fps), 1), expression_pose(expression, 1.0, self._repertoire)
+        times = np.arange(frames) / fps
         return replace(
             self._blank,
             audio=np.zeros(int(frames * self._voice.sample_rate / fps), np.float32),
-            faps=wait(pose, np.arange(frames) / fps, self._options).astype(np.float32),
+            faps=wait(pose, times, self._options).astype(np.float32),
+            baps=waiting_body(self._figure, times, self._options) if self._figure else None,
             visemes=viseme_events((), 0.0, frames / fps),
         )
 
@@ -160,11 +170,15 @@ class Synthesizer:
 
         Past `max_characters` comes a `LimitError`, or with `chat` a warning.
         """
-        return Utterance(self._new_reader(max_characters), Spoken(self._voice), self._options, self._blank)
+        return Utterance(
+            self._new_reader(max_characters), Spoken(self._voice), self._options, self._blank, self._figure
+        )
 
     def begin_following(self, *, sample_rate: int) -> Follower[Speech]:
         """The same for sound with no text, which is pushed in as `follow` takes it."""
-        return Follower(self._repertoire, self._options, self._blank_recording(checked_rate(sample_rate)))
+        return Follower(
+            self._repertoire, self._options, self._blank_recording(checked_rate(sample_rate)), "", self._figure
+        )
 
     def _blank_recording(self, sample_rate: int) -> Speech:
         return replace(self._blank, voice=RECORDING, sample_rate=sample_rate)
@@ -184,11 +198,13 @@ class Synthesizer:
         samples, rate = read_recording(file, longest)
         blank = self._blank_recording(rate)
         source = recorded(phrases, samples, rate, None if timings is None else _path_or_bytes(timings))
-        yield from Utterance(self._new_reader(), source, self._options, blank).finish(text)
+        yield from Utterance(self._new_reader(), source, self._options, blank, self._figure).finish(text)
 
     def _followed(self, blocks: Iterator[tuple[Samples, int]], tags: str) -> Iterator[Speech]:
         first, rate = next(blocks)
-        follower = Follower(self._repertoire, self._options, self._blank_recording(checked_rate(rate)), tags)
+        follower = Follower(
+            self._repertoire, self._options, self._blank_recording(checked_rate(rate)), tags, self._figure
+        )
         for block in chain([first], (block for block, _ in blocks)):
             yield from follower.feed(block)
         yield from follower.finish()

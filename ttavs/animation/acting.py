@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from expressions import Act, Curve, Gesture, Layer, Pose
+from expressions import Curve, FaceAct, Gesture, Layer, Pose
 from ttavs.animation.rotations import compose, path_through
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.datatypes.events import Span
@@ -20,7 +20,7 @@ _SETTLING = 0.5
 
 @dataclass(frozen=True, slots=True)
 class TimedAct:
-    act: Act
+    act: FaceAct
     start: float  # when it begins to show
     end: float = inf  # when a pose begins to fade, or a gesture is over; inf while its tag is open
     span: Span | None = None  # of its tag; None for what she does of her own accord

@@ -43,6 +43,10 @@ class PhraseTargets:
     heard: Sequence[HeardMouth] = ()  # where there is speech that the text does not have
     shapes: VisemeSet = VISEMES  # which `visemes` were taken from
 
+    def settling(self, times: Array) -> Array:
+        """How much of her sway is left."""
+        return smoothstep((self.end - times) / (self.end - self.start)) if self.is_last else np.ones(len(times))
+
     def with_pauses(self, *, was_open: bool) -> list[TimedViseme]:
         """Speech that the text does not have moves the mouth itself, so there is no breath around that."""
         if not self.visemes:
@@ -78,8 +82,7 @@ def animate(phrase: PhraseTargets, times: Array, carry: Carry, options: SpeechOp
         face = make_room(posed(acts, times), mouth) + mouth.faps
 
     if options.life:
-        settling = smoothstep((phrase.end - times) / (phrase.end - phrase.start))[:, None] if phrase.is_last else 1
-        face[:, HEAD] += life.sway(life.seed_of(options), times) * settling
+        face[:, HEAD] += life.sway(life.seed_of(options), times) * phrase.settling(times)[:, None]
     face = move_head_and_eyes(face, acts, times, eye_contact=options.life)
     if options.blend == "natural":
         face = make_possible(make_weighted_contacts(make_contacts(face, phrase.visemes, times), contacts))

@@ -41,6 +41,10 @@ def has_blinks(options: SpeechOptions) -> bool:
     return options.life if options.blinks is None else options.blinks
 
 
+def has_beats(options: SpeechOptions) -> bool:
+    return options.framing == "body" and (options.life if options.beats is None else options.beats)
+
+
 def blinks(
     rng: np.random.Generator, due: float | None, start: float, end: float, pause: float | None
 ) -> tuple[list[TimedAct], float]:
@@ -82,19 +86,29 @@ def effort(loudness: Array) -> Array:
     return np.clip(1 + 0.035 * loudness, 0.75, 1.2)
 
 
+def stress(times: Sequence[SyllableTimes], loudness: Array) -> Array:
+    """A syllable stands out by being loud and long."""
+    return loudness + 25 * np.array([min(when.end - when.start, 0.3) for when in times])
+
+
+def stressed(times: Sequence[SyllableTimes], stresses: Array) -> list[SyllableTimes]:
+    """Those of the strongest quarter that are not too close to a stronger one, the strongest first."""
+    found: list[SyllableTimes] = []
+    for index in np.argsort(-stresses, kind="stable")[: (len(times) + 3) // 4]:
+        if all(abs(times[index].vowel - other.vowel) > _BEAT_GAP for other in found):
+            found.append(times[index])
+    return found
+
+
 def accents(
     rng: np.random.Generator, times: Sequence[SyllableTimes], loudness: Array, ending: str, start: float
 ) -> Iterator[TimedAct]:
     """Small nods on stressed syllables, and brows that follow stress and questions."""
     if not times:
         return
-    stress = loudness + 25 * np.array([min(when.end - when.start, 0.3) for when in times])
-    stressed: list[SyllableTimes] = []
-    for index in np.argsort(-stress, kind="stable")[: (len(times) + 3) // 4]:
-        if all(abs(times[index].vowel - other.vowel) > _BEAT_GAP for other in stressed):
-            stressed.append(times[index])
+    beats = stressed(times, stress(times, loudness))
     vigour = 1.4 if ending == "!" else 1.0
-    for when in stressed:
+    for when in beats:
         pitch, yaw, roll = (
             vigour * _BEAT_AU * np.array([rng.uniform(0.6, 1.1), rng.normal(0, 0.35), rng.normal(0, 0.25)])
         )
@@ -107,7 +121,7 @@ def accents(
             times[-1].end + 0.2,
         )
     elif ending == "!" or rng.random() < 0.5:
-        yield TimedAct(_raised_brows(28 * vigour, 0.0), max(start, stressed[0].start - 0.12), stressed[0].end + 0.05)
+        yield TimedAct(_raised_brows(28 * vigour, 0.0), max(start, beats[0].start - 0.12), beats[0].end + 0.05)
 
 
 def sway(seed: int, times: Array) -> Array:

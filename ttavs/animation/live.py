@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from expressions import Gesture
 from ttavs.animation import life
 from ttavs.animation.acting import HEAD, TimedAct
 from ttavs.animation.animator import make_possible, move_head_and_eyes, posed
@@ -49,16 +50,25 @@ class LiveFace:
         self._glance_due: float | None = None
         self._accent_due, self._own_acts = 0.0, list[TimedAct]()
         self._mouth: HeardMouth | None = None
+        self.stresses: list[float] = []  # the times of those that the last call heard
         self._last_name: list[str] = []
         self._plan = _Plan((), range(0), np.zeros((0, FAP_COUNT)))
 
+    def hear(self, heard: Heard) -> None:
+        """Takes the steps that the next call of `next` is about."""
+        self._heard, self._names = heard, self._namer.names(heard)
+        is_wanted = self._options.life or life.has_beats(self._options)
+        accents = list(self._accents(heard, self._names)) if is_wanted else []
+        self.stresses = [timed.start for timed in accents if isinstance(timed.act, Gesture)]
+        self._new_accents = accents if self._options.life else []
+
     def next(
-        self, heard: Heard, acts: Sequence[TimedAct], start: float, end: float, frames: range
+        self, acts: Sequence[TimedAct], start: float, end: float, frames: range
     ) -> tuple[Array, tuple[VisemeEvent, ...]]:
-        """The FAPs of the frames, and the visemes. They lie between the last step before and the last of `heard`."""
-        own, names = self._breathing.added_to(mouth_of(heard, self._shapes), heard), self._namer.names(heard)
+        """The FAPs of the frames, and the visemes. They lie between the last step before and the last one heard."""
+        heard, names, accents = self._heard, self._names, self._new_accents
+        own = self._breathing.added_to(mouth_of(heard, self._shapes), heard)
         self._mouth = own.after(self._mouth) if self._mouth else own
-        accents = list(self._accents(heard, names)) if self._options.life else []
         if accents or frames.stop > self._plan.frames.stop or tuple(acts) != self._plan.acts:
             self._own_acts = [timed for timed in (*self._own_acts, *accents) if timed.over > start]
             self._plan = self._planned(acts, range(frames.start, frames.stop + ceil(_PLAN_S * self._options.fps)))

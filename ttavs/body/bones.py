@@ -7,8 +7,8 @@ Every bone's own axes are then the world's.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
+from ttavs.body.vectors import X, Y, about
 from ttavs.datatypes.arrays import Array
 from ttavs.mpeg4.baps import BAP_COLUMN, BAP_COUNT
 
@@ -17,7 +17,7 @@ FINGERS = ("index", "middle", "ring", "pinky")
 DIGITS = ("thumb", *FINGERS)
 MIRROR = np.array([-1.0, 1.0, 1.0])
 # The left thumb is a finger that is turned 60 degrees to face the others, and swung 35 degrees forward.
-THUMB_AXES: Array = Rotation.from_euler("XY", (-35, -60), degrees=True).as_matrix()
+THUMB_AXES = about(X, np.radians(-35)) @ about(Y, np.radians(-60))
 
 
 class Turn(NamedTuple):
@@ -94,4 +94,5 @@ BONES = (*(_bone(joint, *row) for joint, row in _TRUNK.items()), *_side("l"), *_
 BONE = {bone.name: index for index, bone in enumerate(BONES)}
 PARENTS = np.array([BONE.get(bone.parent or "", -1) for bone in BONES])
 CHEST = BONE["vt6"]
+TRUNK_COLUMNS = [turn.column for name in _TRUNK for turn in BONES[BONE[name]].turns]
 HEAD_BONE = len(BONES)  # in a mesh's binding: the head, which the FAPs turn on the chest

@@ -37,7 +37,9 @@ def straightened(joints: Mapping[str, Array], thumb_hinge: Array | None = None) 
             rotations[bone.name] = rotations[bone.twin] @ undone
     digits = [f"{side}_{digit}" for side in SIDES for digit in DIGITS]
     modelled = rigid(np.array([*rotations.values()]), np.array([joints[bone.twin or bone.name] for bone in BONES]))
-    return Skeleton(places, {name: straight(f"{name}_tip", f"{name}3") for name in digits}), np.linalg.inv(modelled)
+    return Skeleton(places, {name: straight(f"{name}_tip", f"{name}3") for name in digits}), np.asarray(
+        np.linalg.inv(modelled), float
+    )
 
 
 def _left_arm(joints: Mapping[str, Array], thumb_hinge: Array | None) -> dict[str, Array]:

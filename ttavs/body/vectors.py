@@ -1,7 +1,6 @@
-"""Directions and rotations, any number at a time."""
+"""Directions and rotations, any number at a time. They spare a cold start the import of scipy.spatial."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from ttavs.datatypes.arrays import Array
 
@@ -24,9 +23,22 @@ def limb_rotation(along: Array, forward: Array) -> Array:
     return np.stack(np.broadcast_arrays(np.cross(up, front), up, front), axis=-1)
 
 
+def about(axis: Array, angles: Array | float) -> Array:
+    """Right-handed turns about one unit axis."""
+    cross, turns = np.cross(np.eye(3), axis), np.asarray(angles)[..., None, None]
+    return np.asarray(np.eye(3) + np.sin(turns) * cross + (1 - np.cos(turns)) * (cross @ cross))
+
+
+def axis_and_angle(rotation: Array) -> tuple[Array, float]:
+    """Of a rotation by less than half a turn."""
+    sines = (rotation.T - rotation)[[1, 2, 0], [2, 0, 1]] / 2
+    return unit(sines), float(np.arctan2(np.linalg.norm(sines), (np.trace(rotation) - 1) / 2))
+
+
 def shortest_arc(start: Array, end: Array) -> Array:
     """The least rotation that takes one direction to another."""
-    return np.asarray(Rotation.align_vectors([end], [start])[0].as_matrix())
+    normal = np.cross(start, end)
+    return about(unit(normal), np.arctan2(np.linalg.norm(normal), start @ end))
 
 
 def inverse(rotations: Array) -> Array:

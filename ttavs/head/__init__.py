@@ -1,6 +1,6 @@
 """The rigged head: its model, its influence zones, and its glTF file. This module itself is light to import."""
 
-from functools import cache
+from functools import cache, lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ttavs.errors import InputError
 
 if TYPE_CHECKING:
+    from ttavs.body.figure import Figure
     from ttavs.head.model import Head
 
 HEADS = {name: Path(__file__).with_name(f"{name}.glb") for name in ("presenter", "presenter-man", "presenter-lite")}
@@ -30,6 +31,17 @@ def load_head(head: Path | None = None) -> "Head":
     """The head of that name or in that file, or the default one."""
     path = existing_head(head or DEFAULT_HEAD)
     return _read_once(path) if path in HEADS.values() else _read(path)
+
+
+def load_figure(head: Path | None = None) -> "Figure":
+    """That head's body, as gestures are solved for it. What has been solved is kept with it, so it is read once."""
+    path = existing_head(head or DEFAULT_HEAD)
+    return _figure_in(path, path.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=16)
+def _figure_in(path: Path, _changed: int) -> "Figure":
+    return load_head(path).figure
 
 
 def _read(path: Path) -> "Head":

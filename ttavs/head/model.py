@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,9 @@ from ttavs.errors import InputError
 from ttavs.head.drive import Drive
 from ttavs.mpeg4 import COLUMN, FAP_COUNT, LOW_LEVEL, measure_fapu
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
+
+if TYPE_CHECKING:
+    from ttavs.body.figure import Figure
 
 Floats = NDArray[np.floating]
 
@@ -127,6 +130,13 @@ class Head:
         parts = {name: part for name, part in self.parts.items() if name not in self.body.hides}
         return replace(self, parts={**self.body.parts, **parts}, framing=self._upper_body(self.body.skeleton))
 
+    @cached_property
+    def figure(self) -> "Figure":
+        """The body as gestures are solved for it."""
+        from ttavs.head.measuring import figure_of
+
+        return figure_of(self.framed("body"))
+
     def _upper_body(self, skeleton: Skeleton) -> Framing:
         shoulder, chest = skeleton.place("l_shoulder"), skeleton.place("vt6")
         arm = float(np.linalg.norm(skeleton.place("l_wrist") - shoulder))
@@ -140,7 +150,7 @@ class Head:
     def bone_matrices(self, faps: Floats, baps: Floats) -> Array:
         """What moves the vertices for one frame, as `(bones + 1, 4, 4)`. The last is the head's."""
         assert self.body is not None
-        bones = self.body.skeleton.matrices(baps * ANGLE_UNIT_RAD) @ self.body.unbind
+        bones = self.body.skeleton.matrices(baps.astype(float) * ANGLE_UNIT_RAD) @ self.body.unbind
         turn = head_rotation(faps).astype(float)
         return np.insert(bones, HEAD_BONE, bones[CHEST] @ rigid(turn, self.pivot - turn @ self.pivot), axis=0)
 

@@ -1,11 +1,13 @@
 """Tags that come between the pieces of a stream of sound become timed acts and events."""
 
+from dataclasses import replace
 from math import inf
 
-from expressions import Gesture, Layer, Pose, Repertoire
+from expressions import ArmGesture, Gesture, Layer, Pose, Repertoire
 from ttavs.animation.acting import TimedAct
 from ttavs.datatypes.events import ExpressionEvent, MarkEvent
 from ttavs.errors import InputError
+from ttavs.pipeline.gesturing import NO_NUMBER, without_arms
 from ttavs.pipeline.sequencing import briefly, closed
 from ttavs.pipeline.timed_events import innermost_expressions
 from ttavs.text.cells import Anchor, Cell, Notice, Spelled
@@ -15,23 +17,37 @@ _MOST_ACTS = 200  # at one time
 
 
 class Director:
-    def __init__(self, repertoire: Repertoire) -> None:
-        self._elements = Elements(repertoire)
+    def __init__(self, repertoire: Repertoire, *, has_arms: bool = False) -> None:
+        self._elements, self._has_arms = Elements(repertoire), has_arms
+        self._gestures = list[tuple[float, Anchor]]()  # of the arms, with their times
         self._acts, self._marks = list[TimedAct](), list[MarkEvent]()
 
     def read(self, markup: str, time: float, *, is_for_all: bool) -> list[str]:
         """Gives the warnings. With `is_for_all`, an empty tag stands around all of the sound, so its pose is held."""
-        warnings = []
+        warnings: list[str] = []
         for element in (*self._elements.feed(markup), *self._elements.settle()):
             if isinstance(element, Anchor):
-                self._follow(element, time, is_for_all)
+                warnings += self._follow(element, time, is_for_all)
             elif isinstance(element, Notice):
                 warnings.append(element.message)
             elif isinstance(element, Spelled) or (isinstance(element, Cell) and element.char.isalnum()):
                 raise InputError("A stream of sound takes tags between its pieces, but no words.")
-        if len(self._acts) + len(self._marks) > _MOST_ACTS:
+        if len(self._acts) + len(self._marks) + len(self._gestures) > _MOST_ACTS:
             raise InputError(f"A stream of sound takes at most {_MOST_ACTS} tags at a time.")
         return warnings
+
+    def take_gestures(self, end: float) -> list[tuple[float, Anchor]]:
+        """The tags for the arms that come before `end`."""
+        due = [each for each in self._gestures if each[0] < end]
+        self._gestures = self._gestures[len(due) :]
+        return due
+
+    def add(self, acts: list[TimedAct]) -> None:
+        self._acts += acts
+
+    @property
+    def acts(self) -> list[TimedAct]:
+        return self._acts
 
     def take(
         self, start: float, end: float, *, is_last: bool
@@ -43,7 +59,10 @@ class Director:
         expressions = innermost_expressions(self._acts, lambda timed: (max(timed.start, start), min(timed.end, end)))
         return self._acts, expressions, marks
 
-    def _follow(self, anchor: Anchor, time: float, is_for_all: bool) -> None:
+    def _follow(self, anchor: Anchor, time: float, is_for_all: bool) -> tuple[str, ...]:
+        """Gives the warnings."""
+        if isinstance(anchor.what, ArmGesture):
+            return self._follow_arms(anchor, anchor.what, time, is_for_all)
         if isinstance(anchor.what, str):
             self._marks.append(MarkEvent(anchor.what, time, anchor.span))
         elif anchor.edge != "close":
@@ -53,3 +72,13 @@ class Director:
             self._acts.append(timed if is_held else briefly(timed))
         elif not is_for_all:
             self._acts = closed(self._acts, anchor.span, time)
+        return ()
+
+    def _follow_arms(self, anchor: Anchor, gesture: ArmGesture, time: float, is_for_all: bool) -> tuple[str, ...]:
+        if not self._has_arms:
+            face, warnings = without_arms(gesture)
+            return self._follow(replace(anchor, what=face), time, is_for_all) if face else warnings
+        if gesture.numerals:
+            return (NO_NUMBER,)
+        self._gestures.append((time, anchor))
+        return ()

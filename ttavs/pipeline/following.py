@@ -8,6 +8,8 @@ import numpy as np
 
 from expressions import Repertoire
 from ttavs.animation.live import LiveFace
+from ttavs.animation.standing import Baps, body_frames
+from ttavs.body.figure import Figure
 from ttavs.errors import InputError
 from ttavs.inputs.pcm import Piece, PieceReader
 from ttavs.listening.hearing import Hearing
@@ -15,6 +17,7 @@ from ttavs.listening.spectra import STEP_RATE
 from ttavs.options import SpeechOptions
 from ttavs.pipeline.chunking import Chunk, frames_between
 from ttavs.pipeline.directing import Director
+from ttavs.pipeline.gesturing import LiveGesturing
 
 _NO_PAPER = 'The blend "paper" needs a text, so lips from sound alone use "natural".'
 
@@ -25,9 +28,12 @@ class Follower(Generic[Chunk]):
     With `tags`, the stream is a whole recording, and those stand around it.
     """
 
-    def __init__(self, repertoire: Repertoire, options: SpeechOptions, blank: Chunk, tags: str = "") -> None:
+    def __init__(
+        self, repertoire: Repertoire, options: SpeechOptions, blank: Chunk, tags: str = "", figure: Figure | None = None
+    ) -> None:
         self._blank, self._reader, self._hearing = blank, PieceReader(), Hearing(blank.sample_rate)
-        self._face, self._director = LiveFace(options, blank.sample_rate), Director(repertoire)
+        self._face, self._director = LiveFace(options, blank.sample_rate), Director(repertoire, has_arms=bool(figure))
+        self._options, self._gesturing = options, LiveGesturing(figure, options) if figure else None
         self._held, self._sample = np.zeros(0, np.float32), 0  # the sound that no chunk has yet, and where it starts
         self._text, self._viseme, self._is_finished = tags, "", False
         self._warnings = self._director.read(tags, 0.0, is_for_all=True)
@@ -60,8 +66,10 @@ class Follower(Generic[Chunk]):
     def _chunk(self, last: int) -> Chunk:
         first, rate = self._sample, self._blank.sample_rate
         start, end, frames = first / rate, last / rate, frames_between(first, last, self._blank)
+        self._face.hear(self._hearing.take())
+        baps = self._body(start, end, frames)
         acts, expressions, marks = self._director.take(start, end, is_last=self._is_finished)
-        faps, visemes = self._face.next(self._hearing.take(), acts, start, end, frames)
+        faps, visemes = self._face.next(acts, start, end, frames)
         chunk = replace(
             self._blank,
             text=self._text,
@@ -69,6 +77,7 @@ class Follower(Generic[Chunk]):
             offset=start,
             first_frame=frames.start,
             faps=faps.astype(np.float32),
+            baps=baps,
             visemes=visemes,
             expressions=expressions,
             marks=marks,
@@ -78,3 +87,10 @@ class Follower(Generic[Chunk]):
         self._held, self._sample = self._held[last - first :], last
         self._text, self._viseme, self._warnings = "", visemes[-1].name, []
         return chunk
+
+    def _body(self, start: float, end: float, frames: range) -> Baps | None:
+        if self._gesturing is None:
+            return None
+        director = self._director
+        director.add(self._gesturing.next(director.take_gestures(end), self._face.stresses, director.acts, end))
+        return body_frames(self._gesturing.track(start), np.array(frames) / self._blank.fps, self._options)

@@ -1,6 +1,6 @@
 """What the pipeline yields, as plain data: sound, FAP and BAP frames, and timed events."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -107,7 +107,7 @@ def _curves(names: Iterable[str], frames: NDArray[np.float32]) -> dict[str, list
     return {name: values.astype(int).tolist() for name, values in zip(names, frames.T, strict=True) if values.any()}
 
 
-def _baps_of(parts: list[Performance]) -> NDArray[np.float32] | None:
+def _baps_of(parts: Sequence[Performance]) -> NDArray[np.float32] | None:
     bodies = [part.baps for part in parts if part.baps is not None]
     if bodies and len(bodies) < len(parts):
         raise InputError("Chunks that have a body cannot be joined to chunks that have none.")

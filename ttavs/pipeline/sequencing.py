@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import inf
 
-from expressions import Gesture, Pose
+from expressions import ArmGesture, Gesture, Pose
 from ttavs.animation.acting import TimedAct
+from ttavs.animation.choreography import Track
 from ttavs.datatypes.events import Said, Span, WordEvent
+from ttavs.pipeline.gesturing import PhraseGesturing, for_head_alone, missing_numbers
 from ttavs.pipeline.transcript import Transcript, middle_of
 from ttavs.text.phrase import Cue, Phrase
 from ttavs.voices.sources import LEAD_IN, Source
@@ -32,6 +34,7 @@ class PlacedPhrase:
     words: tuple[WordEvent, ...] = ()  # those that start in it
     said: tuple[Said, ...] = ()
     is_last: bool = False
+    arms: Track | None = None
 
     @property
     def start(self) -> float:
@@ -54,10 +57,10 @@ class PlacedPhrase:
 
 
 class Sequencer:
-    """Puts phrases one after another, and gives each its timed acts."""
+    """Puts phrases one after another, and gives each its timed acts, and with a body its arms' moves."""
 
-    def __init__(self, source: Source) -> None:
-        self._source, self._sample = source, 0
+    def __init__(self, source: Source, gesturing: PhraseGesturing | None = None) -> None:
+        self._source, self._gesturing, self._sample = source, gesturing, 0
         self._waiting = Phrase()  # tags and warnings of phrases that take no time
         self._acts: list[TimedAct] = []
         # A gesture is fitted to its words, and a word's event has its end, so all of either must have been spoken.
@@ -65,16 +68,20 @@ class Sequencer:
         self._transcript = Transcript()
 
     def add(self, phrase: Phrase) -> list[PlacedPhrase]:
+        if self._gesturing is None:
+            phrase = for_head_alone(phrase)
+        phrase = replace(phrase, warnings=phrase.warnings + missing_numbers(phrase))
         cues = (*(replace(cue, at=0) for cue in self._waiting.cues), *phrase.cues)
         written = (self._waiting.written[0] + phrase.written[0], *phrase.written[1:])
         phrase = replace(phrase, cues=cues, written=written, warnings=self._waiting.warnings + phrase.warnings)
-        sound, rate = self._source.next(phrase), self._source.sample_rate
+        sound = self._source.next(phrase)
         phrase = phrase.without(sound.unspoken)
         if not sound.length:
             self._waiting = phrase
             return []
-        times = tuple(when.shifted(self._sample, rate) for when in sound.syllables)
-        placed = PlacedPhrase(phrase, replace(sound, syllables=times), self._sample, rate)
+        placed = self._placed(phrase, sound)
+        if self._gesturing and (wait := self._gesturing.wait_before(phrase, placed.sound, placed.start)):
+            placed = self._placed(phrase, self._source.delayed(sound, wait))
         self._waiting, self._sample = Phrase(), placed.last_sample
         return self._with_acts(placed)
 
@@ -88,8 +95,16 @@ class Sequencer:
             PlacedPhrase(self._waiting, silence(0), self._sample, self._source.sample_rate, is_last=True)
         )
 
+    def _placed(self, phrase: Phrase, sound: Sound) -> PlacedPhrase:
+        rate = self._source.sample_rate
+        times = tuple(when.shifted(self._sample, rate) for when in sound.syllables)
+        return PlacedPhrase(phrase, replace(sound, syllables=times), self._sample, rate)
+
     def _with_acts(self, placed: PlacedPhrase) -> list[PlacedPhrase]:
         self._acts = _follow_cues(self._acts, placed)
+        if self._gesturing:
+            arms, faces = self._gesturing.plan(placed.phrase, placed.sound, placed.start, placed.end, self._acts)
+            placed, self._acts = replace(placed, arms=arms), self._acts + faces
         self._held.append(placed)
         unfitted = [timed for timed in self._acts if isinstance(timed.act, Gesture) and timed.end == inf]
         awaits_gesture = unfitted and placed.end - unfitted[0].start < _LONGEST_GESTURE
@@ -102,8 +117,9 @@ class Sequencer:
             for timed in self._acts
         ]
         if last.is_last:
-            rest = max([_FINAL_REST, *(timed.over - last.start + 0.04 for timed in acts)])
-            last = replace(last, sound=self._source.rest(rest))
+            arms, at_rest = self._gesturing.finish(last.start) if self._gesturing else (None, 0.0)
+            ends = [at_rest, *(timed.over for timed in acts)]
+            last = replace(last, sound=self._source.rest(max(_FINAL_REST, max(ends) - last.start + 0.04)), arms=arms)
         self._acts = [timed for timed in acts if timed.over > last.end]
         return [
             replace(each, acts=tuple(timed for timed in acts if timed.start < each.end and timed.over > each.start))
@@ -141,7 +157,7 @@ def _add_word_events(events: list[WordEvent], placed: PlacedPhrase) -> Iterator[
 
 def _follow_cues(acts: list[TimedAct], placed: PlacedPhrase) -> list[TimedAct]:
     for cue in placed.phrase.cues:
-        if isinstance(cue.what, str):
+        if isinstance(cue.what, str | ArmGesture):
             continue
         time = placed.time_of(cue)
         if cue.edge == "close":

@@ -1,4 +1,4 @@
-"""The way through: markup, phrases, sound, timed targets, FAP frames, chunks."""
+"""The way through: markup, phrases, sound, timed targets, FAP and BAP frames, chunks."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,11 +15,14 @@ from ttavs.animation.articulation import articulate, viseme_events
 from ttavs.animation.curves import dominance_curves
 from ttavs.animation.heard import mouth_of
 from ttavs.animation.heard_visemes import laid_over
+from ttavs.animation.standing import body_frames
+from ttavs.body.figure import Figure
 from ttavs.errors import LimitError
 from ttavs.inputs.visemes import load_visemes
 from ttavs.options import SpeechOptions
 from ttavs.pipeline import timed_events
 from ttavs.pipeline.chunking import Chunk, Chunker, frames_between
+from ttavs.pipeline.gesturing import PhraseGesturing
 from ttavs.pipeline.lookahead import Lookahead
 from ttavs.pipeline.sequencing import PlacedPhrase, Sequencer
 from ttavs.text.phrase import Phrase
@@ -35,8 +38,11 @@ class Utterance(Generic[Chunk]):
     The work is done as chunks are asked for, so dropping the utterance stops it. Each chunk is `blank`, filled in.
     """
 
-    def __init__(self, reader: Reader, source: Source, options: SpeechOptions, blank: Chunk) -> None:
-        self._reader, self._sequencer, self._chunker = reader, Sequencer(source), Chunker()
+    def __init__(
+        self, reader: Reader, source: Source, options: SpeechOptions, blank: Chunk, figure: Figure | None = None
+    ) -> None:
+        self._sequencer = Sequencer(source, PhraseGesturing(figure, options) if figure else None)
+        self._reader, self._chunker = reader, Chunker()
         self._options, self._blank, self._carry = options, blank, Carry()
         self._lookahead, self._shapes = Lookahead(source, self._read), load_visemes(options.visemes)
 
@@ -78,11 +84,13 @@ class Utterance(Generic[Chunk]):
         for placed in phrases:
             targets = targets_of(placed, self._shapes)
             frames = frames_between(placed.first_sample, placed.last_sample, self._blank)
-            faps, self._carry = animate(targets, np.array(frames) / self._blank.fps, self._carry, self._options)
+            times = np.array(frames) / self._blank.fps
+            faps, self._carry = animate(targets, times, self._carry, self._options)
             whole = replace(
                 self._blank,
                 first_frame=frames.start,
                 faps=faps.astype(np.float32),
+                baps=placed.arms and body_frames(placed.arms, times, self._options, targets.settling(times)),
                 words=placed.words,
                 said=placed.said,
                 syllables=timed_events.syllable_events(placed),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from expressions import TAGS as FACE_TAGS
 from expressions import Act, ActError, Repertoire
+from expressions.arms import azure_gesture
 from ssml_ext import Close, Item, MarkupError, Open, Parser, Prosody, Text, break_seconds, prosody_inside, suggestion
 from ttavs.errors import LimitError
 from ttavs.text.cells import Anchor, Cell, Element, Language, Notice, Pause, Spelled, VoiceAsked
@@ -37,6 +38,7 @@ KNOWN = frozenset(
     )
 )
 _AZURE = re.compile(r"""xmlns:mstts|^<mstts:|^<voice\b.*Neural\s*["'”]""", re.IGNORECASE | re.DOTALL)
+_AZURE_GESTURE = "gesture."
 _ALIBABA_EXTRAS = ("effect", "bgm", "encodetype", "samplerate")
 _PINYIN_ALPHABETS = ("pinyin", "py", "x-pinyin", "sapi", "x-amazon-pinyin")
 
@@ -138,7 +140,9 @@ class Elements:
         elif tag.name == "break":
             yield Pause(break_seconds(tag), is_break=True)
         elif tag.name in ("mark", "bookmark"):
-            yield Anchor(tag.require("name" if tag.name == "mark" else "mark", "here"), "point", tag.span)
+            yield Anchor(name := tag.require("name" if tag.name == "mark" else "mark", "here"), "point", tag.span)
+            if tag.name == "bookmark" and name.startswith(_AZURE_GESTURE):
+                yield self._azure_gesture(name.removeprefix(_AZURE_GESTURE), tag)
         elif tag.name in ("p", "s", "br"):
             yield Pause(PARAGRAPH_PAUSE if tag.name == "p" else SENTENCE_PAUSE)
         elif tag.name == "speak":
@@ -178,6 +182,14 @@ class Elements:
             cells = tuple(each for each in frame.held if isinstance(each, Cell))
             yield from self._reading(tag, cells or (Cell(" ", tag.span, frame.prosody, frame.voice),))
             yield from (anchor for anchor in anchors if anchor.edge == "close")
+
+    def _azure_gesture(self, name: str, tag: Open) -> Element:
+        try:
+            return Anchor(
+                self._repertoire.interpret("gesture", azure_gesture(name) or {"type": name}), "point", tag.span
+            )
+        except ActError:
+            return Notice(f'No gesture fits the bookmark "{_AZURE_GESTURE}{name[:40]}", so it is only a mark.')
 
     def _reading(self, tag: Open, cells: tuple[Cell, ...]) -> list[Element]:
         return list(_read_as_told(tag, cells))

@@ -28,3 +28,14 @@ def pace(sound: Sound, sample_rate: int, *, lead: float, tail: float) -> Sound:
 
     times = tuple(when.shifted(-shift, sample_rate) for when in sound.syllables)
     return replace(sound, length=length, read=read, syllables=times)
+
+
+def delay(sound: Sound, sample_rate: int, seconds: float) -> Sound:
+    shift = round(seconds * sample_rate)
+
+    def read(first: int, last: int) -> Samples:
+        silent = np.zeros(max(min(last, shift) - first, 0), np.float32)
+        return np.append(silent, sound.read(max(first - shift, 0), last - shift)) if last > shift else silent
+
+    times = tuple(when.shifted(shift, sample_rate) for when in sound.syllables)
+    return replace(sound, length=sound.length + shift, read=read, syllables=times)

@@ -50,6 +50,9 @@ class Recorded:
     def next(self, phrase: Phrase) -> Sound:
         return next(self._sounds) if phrase.words else silence(0)
 
+    def delayed(self, sound: Sound, seconds: float) -> Sound:
+        return sound
+
     def rest(self, seconds: float) -> Sound:
         return self._cut(self._last, len(self._audio), ())
 

@@ -1,0 +1,60 @@
+"""Reads the shapes of a hand from TOML. handshapes.toml says how they are written."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from expressions.acts import ActError, unknown
+from expressions.entries import entries_of, numbers
+from expressions.postures import FINGERS, Finger, Handshape, ThumbRest
+from expressions.tables import table
+
+_KEYS = ("like", "fingers", *FINGERS, "spread", "thumb")
+_BEND_LIMITS = ((-20, 95), (0, 110))
+_THUMB_LIMITS = ((-45, 50), (-40, 50), (-45, 45), (-20, 65), (-25, 85))
+_BONES = {"meets": 0, "beside": 1, "on": 2, "on the end of": 3}
+_THUMB_REST = re.compile(rf"({'|'.join(_BONES)}) ({'|'.join(FINGERS)})")
+_FLAT = Handshape((Finger(0, 0, 0),) * len(FINGERS), (0, 0, 0, 0, 0))
+
+
+def read_handshapes(document: Mapping[str, Any], known: Mapping[str, Handshape]) -> dict[str, Handshape]:
+    """`known`, with those of a parsed file added."""
+    shapes = dict(known)
+    for name, entry, blaming in entries_of(document, "handshapes", _KEYS):
+        with blaming:
+            shapes[name] = _handshape(entry, shape_named(entry["like"], shapes) if "like" in entry else _FLAT)
+    return shapes
+
+
+def shape_named(name: Any, shapes: Mapping[str, Handshape]) -> Handshape:
+    if (word := str(name).lower()) not in shapes:
+        raise unknown("hand shape", word, shapes)
+    return shapes[word]
+
+
+def _handshape(entry: Mapping[str, Any], like: Handshape) -> Handshape:
+    spreads = [finger.spread for finger in like.fingers]
+    if "spread" in entry:
+        spreads = list(_named_or_given("spread", entry["spread"], "spreads", ((-30, 30),) * len(FINGERS)))
+    fingers = []
+    for name, before, spread in zip(FINGERS, like.fingers, spreads, strict=True):
+        bend = entry.get(name, entry.get("fingers"))
+        knuckle, middle = before[:2] if bend is None else _named_or_given(name, bend, "bends", _BEND_LIMITS)
+        fingers.append(Finger(knuckle, middle, spread))
+    return Handshape(tuple(fingers), _thumb(entry["thumb"]) if "thumb" in entry else like.thumb)
+
+
+def _thumb(written: Any) -> tuple[float, ...] | ThumbRest:
+    if isinstance(written, str) and written.startswith(tuple(_BONES)) and " " in written:
+        if not (rest := _THUMB_REST.fullmatch(written)):
+            raise ActError(f'A thumb rests as in "on middle" or "meets index", not "{written}".')
+        return ThumbRest(rest[2], _BONES[rest[1]])
+    return _named_or_given("thumb", written, "thumbs", _THUMB_LIMITS)
+
+
+def _named_or_given(key: str, written: Any, names: str, limits: tuple[tuple[float, float], ...]) -> tuple[float, ...]:
+    if isinstance(written, str):
+        if written not in (named := table("handshapes")[names]):
+            raise unknown(f"{key} value", written, named)
+        written = named[written]
+    return numbers(key, written, limits)

@@ -1,0 +1,94 @@
+"""The way from one solved posture to another, on which no hand passes through the body or the other hand."""
+
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from expressions.postures import Posture
+from ttavs.body.bones import BONE, HANDEDNESS, SIDES, TRUNK_COLUMNS
+from ttavs.body.contact import blocked_stretches, distances, out_of_trunk, pair_reaches, shared
+from ttavs.body.figure import Figure
+from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted
+from ttavs.body.skeleton import local_rotations
+from ttavs.body.solving import solve
+from ttavs.body.vectors import about, axis_and_angle, unit
+from ttavs.datatypes.arrays import Array
+
+# Shares of the way, closer together at the ends, where hands meet.
+SHARES = (1 - np.cos(np.linspace(0, np.pi, 25))) / 2
+# A detour is a shift of the wrist, times this. It rises at once, so that hands part before they slide.
+_BULGE = np.sin(np.linspace(0, np.pi, len(SHARES)))
+_PARTINGS = unit(np.array([way for way in product((0, 1), (-1, 0, 1), (-1, 0, 1)) if any(way)], float))
+_WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 16, 0.1, 0.3
+_TRIES = 3
+
+
+class Path(NamedTuple):
+    angles: Array  # (len(SHARES), 186)
+    seconds: float  # that it takes at an easy pace
+
+
+@lru_cache(maxsize=1024)
+def path_between(figure: Figure, start: Posture, end: Posture) -> Path:
+    angles = _spherical(solve(figure, start), solve(figure, end))
+    leaning, angles[:, TRUNK_COLUMNS] = angles[:, TRUNK_COLUMNS], 0  # the solids are those of an upright trunk
+    for _ in range(_TRIES):
+        centres = figure.centres(angles)
+        shifts = {side: _round_trunk(figure, centres[side], side) for side in SIDES}
+        moved = {side: centres[side] + _BULGE[:, None, None] * shifts[side] for side in SIDES}
+        shifts = {side: shifts[side] + shift for side, shift in shared(_parting(figure, moved)).items()}
+        if not any(shift.any() for shift in shifts.values()):
+            break
+        for side in (side for side in SIDES if shifts[side].any()):
+            angles[1:-1] = shifted(figure, angles[1:-1], side, _BULGE[1:-1, None] * shifts[side])
+    angles[:, TRUNK_COLUMNS] = leaning
+    return Path(angles, _easy_seconds(figure, angles))
+
+
+def _spherical(start: Array, end: Array) -> Array:
+    """Shoulders turn along great circles, as in the Auslan tutor. For a hinge that is a steady change of its angle."""
+    angles = start + SHARES[:, None] * (end - start)
+    rotations = local_rotations(np.array([start, end]))
+    for side in SIDES:
+        mirror, columns = mirror_of(side), columns_of(side, "shoulder")
+        first, last = mirror[:, None] * rotations[:, BONE[f"{side}_shoulder"]] * mirror
+        axis, angle = axis_and_angle(first.T @ last)
+        angles[1:-1, columns] = ball_joint_angles(first @ about(axis, SHARES[1:-1] * angle)) * HANDEDNESS[columns]
+    return angles
+
+
+def _round_trunk(figure: Figure, centres: Array, side: str) -> Array:
+    shifts = out_of_trunk(figure, centres[1:-1], side)
+    depths = np.linalg.norm(shifts, axis=1) - _SPARE_CM * figure.cm  # a hand at rest has that much to spare
+    worst = (depths / _BULGE[1:-1]).argmax()
+    if depths[worst] <= 0:
+        return np.zeros(3)
+    size = (depths[worst] + _SPARE_CM * figure.cm) / _BULGE[1:-1][worst]
+    return np.asarray(unit(shifts[worst]) * min(size, _WIDEST_DETOUR_CM * figure.cm))
+
+
+def _parting(figure: Figure, centres: dict[str, Array]) -> Array:
+    """The least detour of the left hand from the right that keeps them apart all the way."""
+    left, right, bulge, reaches = centres["l"][1:-1], centres["r"][1:-1], _BULGE[1:-1], pair_reaches(figure)
+    gaps, widest = distances(left, right) - reaches, _WIDEST_DETOUR_CM * figure.cm
+    if gaps.min() > -_BRUSHING_CM * figure.cm:
+        return np.zeros(3)
+    frames, lefts, rights = np.nonzero(gaps < widest * bulge[:, None, None] / 2)
+    apart, sizes = left[frames, lefts] - right[frames, rights], np.linspace(0, widest, 65)
+    wanted = reaches[lefts, rights] + _SPARE_CM * figure.cm * bulge[frames] ** 2
+    blocked = []  # for each way and size, how many pairs overlap
+    for way in _PARTINGS:
+        starts, ends = (each / bulge[frames] for each in blocked_stretches(apart, wanted, way))
+        meets = ends > 0
+        blocked.append(np.sort(starts[meets]).searchsorted(sizes) - np.sort(ends[meets]).searchsorted(sizes))
+    way, size = np.unravel_index((np.array(blocked) + sizes / widest).argmin(), (len(_PARTINGS), len(sizes)))
+    return np.asarray(_PARTINGS[way] * sizes[size])
+
+
+def _easy_seconds(figure: Figure, angles: Array) -> float:
+    """Time grows with the root of the distance, as it does for a steady effort: 0.75 s for half a metre."""
+    _, starts = figure.skeleton.posed(angles[::3])
+    travel_cm = np.linalg.norm(np.diff(starts, axis=0), axis=-1).sum(axis=0).max() / figure.cm
+    return float(0.14 + 0.086 * np.sqrt(travel_cm))
