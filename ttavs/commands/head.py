@@ -56,6 +56,7 @@ def from_photo(
     ] = None,
 ) -> None:
     """Make a talking face of one photograph. Use only a likeness that you have the right to."""
+    from ttavs.rigging.body.splitting import HEAD_ONLY
     from ttavs.rigging.formats.points_file import written_for_picture
     from ttavs.rigging.photo.portrait import read_portrait
     from ttavs.rigging.photo.relief import head_of
@@ -63,6 +64,7 @@ def from_photo(
     _check_output(image, output)
     portrait = read_portrait(image, points)
     warn(portrait.warnings)
+    print(f"A photograph has no arms, {HEAD_ONLY}")
     _write(head_of(portrait), output, _points_file(output, written_for_picture(portrait.found), points))
 
 

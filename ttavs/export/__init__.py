@@ -28,6 +28,7 @@ FORMATS = {
     "webm": Format("video", "video/webm", ("webm",), is_drawn=True),
     "gif": Format("gif", "image/gif", is_drawn=True),
     "glb": Format("animated", "model/gltf-binary"),
+    "vrma": Format("vrma", "model/gltf-binary"),
     "wav": Format("wav", "audio/wav"),
     "fap": Format("fap", "text/plain"),
     "json": Format("timeline", "application/json"),

@@ -1,4 +1,4 @@
-"""The head with its animation, as one binary glTF file."""
+"""The head with its animation, and its body if the speech moves one, as one binary glTF file."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,14 +18,16 @@ from ttavs.render.look import Look
 
 @contextmanager
 def writer(path: Path, look: Look) -> Iterator[Write]:
-    head = load_head(look.head)
+    whole = load_head(look.head)
 
     def finish(speech: Performance, end: float) -> None:
+        shown = whole.framed(speech.framing)
+        head = whole if shown.body else shown  # with what its body hides, so that the file is the same head again
         controls, parts, weights = head.controls(speech.faps), dict(head.parts), {}
-        for name, part in head.parts.items():
+        for name, part in shown.parts.items():
             if part.morphs:
                 parts[name], weights[name] = _with_weights_from_0_to_1(part, controls)
-        motion = Motion(np.arange(len(speech.faps)) / speech.fps, speech.faps, weights)
+        motion = Motion(np.arange(len(speech.faps)) / speech.fps, speech.faps, weights, speech.baps)
         path.write_bytes(encode(replace(head, parts=parts), motion))
 
     with gathering(finish) as write:

@@ -1,6 +1,6 @@
 """Writes a head as one binary glTF file, which any viewer shows. docs/heads.md describes it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -9,11 +9,13 @@ import pygltflib as gl
 from numpy.typing import NDArray
 
 from ttavs.body.bones import BONES, CHEST, HEAD_BONE, PARENTS
+from ttavs.body.skeleton import local_rotations
 from ttavs.head.document import COMPONENTS, WIDTHS
 from ttavs.head.drive import direct
 from ttavs.head.gltf import ATTRIBUTES, FIRST_BONE, VERSION, VERSION_WITH_BODY, full_weight
 from ttavs.head.model import Body, Floats, Head, Part, eye_rotation, head_rotation
 from ttavs.mpeg4 import COLUMN
+from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 
 _PNG = b"\x89PNG"
 _JOINTS = {None: 1, "l": 2, "r": 3}  # joint 0 is the shoulders
@@ -25,10 +27,24 @@ class Motion(NamedTuple):
     times: Floats  # (frames,) in seconds
     faps: Floats  # (frames, 68), which turn the joints
     weights: Mapping[str, Floats]  # by part, (frames, morphs)
+    baps: Floats | None = None  # (frames, 186), for a head with a body
+
+
+class Track(NamedTuple):
+    node: int
+    path: str  # glTF's name for what changes
+    values: Floats  # by frame
+
+    @staticmethod
+    def turning(node: int, rotations: Floats) -> "Track":
+        """From `(frames, 3, 3)`."""
+        from scipy.spatial.transform import Rotation
+
+        return Track(node, "rotation", Rotation.from_matrix(rotations).as_quat(canonical=True))
 
 
 def encode(head: Head, motion: Motion | None = None) -> bytes:
-    writer = _Writer()
+    writer = Writer()
     document = writer.document
     centres = [np.zeros(3), head.pivot, head.eye_centres["l"], head.eye_centres["r"]]
     document.nodes = [
@@ -53,13 +69,13 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
     shown = [FIRST_BONE if body else 0, *range(len(joints), len(document.nodes))]
     document.scene, document.scenes = 0, [gl.Scene(nodes=shown)]
     if motion:
-        document.animations = [_animation(writer, head, motion)]
+        writer.animate(motion.times, _tracks(document.nodes, head, motion))
         # Blender drops a file's own extras and copyright, but keeps a scene's extras as custom properties.
         terms = {"credit": head.credit, "licence": dict(head.licence)}
         document.scenes[0].extras = {name: value for name, value in terms.items() if value}
     if any(material.extensions for material in document.materials):
         document.extensionsUsed = [_UNLIT]
-    document.asset = gl.Asset(generator="ttavs", copyright=head.credit or None)
+    document.asset.copyright = head.credit or None
     points = {name: [part, int(vertex)] for name, (part, vertex) in head.points.items()}
     calibration = {
         "version": VERSION_WITH_BODY if body else VERSION,
@@ -81,9 +97,7 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
         tips = {digit: place.tolist() for digit, place in body.skeleton.tips.items()}
         calibration["body"] = {"parts": list(body.parts), "hides": list(body.hides), "tips": tips}
     document.extras = {"ttavs": calibration}
-    document.buffers = [gl.Buffer(byteLength=len(writer.blob))]
-    document.set_binary_blob(bytes(writer.blob))
-    return b"".join(document.save_to_bytes())
+    return writer.encoded()
 
 
 def _add_bones(nodes: list[gl.Node], body: Body) -> None:
@@ -101,34 +115,37 @@ def _added_morphs(head: Head) -> list[str]:
     return sorted(morphs - {*COLUMN, *(head.drive.shapes if head.drive else ())})
 
 
-def _animation(writer: "_Writer", head: Head, motion: Motion) -> gl.Animation:
-    from scipy.spatial.transform import Rotation
-
-    times, faps, weights = motion
+def _tracks(nodes: list[gl.Node], head: Head, motion: Motion) -> list[Track]:
     turns: tuple[Any, ...] = (head_rotation, partial(eye_rotation, side="l"), partial(eye_rotation, side="r"))
-    tracks = [
-        (node, "rotation", Rotation.from_matrix([turn(frame) for frame in faps]).as_quat(canonical=True))
-        for node, turn in enumerate(turns, 1)
+    tracks = [Track.turning(node, np.array([*map(turn, motion.faps)])) for node, turn in enumerate(turns, 1)]
+    if motion.baps is not None:
+        bones = local_rotations(motion.baps.astype(float) * ANGLE_UNIT_RAD).swapaxes(0, 1)
+        tracks += [Track.turning(node, turn) for node, turn in enumerate(bones, FIRST_BONE)]
+    meshes = {node.name: at for at, node in enumerate(nodes) if node.mesh is not None}
+    return tracks + [
+        Track(at, "weights", motion.weights[name].ravel()) for name, at in meshes.items() if name in motion.weights
     ]
-    meshes = {node.name: at for at, node in enumerate(writer.document.nodes) if node.mesh is not None}
-    tracks += [(meshes[name], "weights", weights[name].ravel()) for name in head.parts if name in weights]
-    clock = writer.array(times.astype("<f4"), None)
-    return gl.Animation(
-        name="speech",
-        samplers=[
-            gl.AnimationSampler(input=clock, output=writer.array(each.astype("<f4"), None)) for *_, each in tracks
-        ],
-        channels=[
-            gl.AnimationChannel(sampler=at, target=gl.AnimationChannelTarget(node=node, path=path))
-            for at, (node, path, _) in enumerate(tracks)
-        ],
-    )
 
 
-class _Writer:
+class Writer:
+    """Fills a binary glTF file."""
+
     def __init__(self) -> None:
-        self.document, self.blob = gl.GLTF2(), bytearray()
+        self.document, self.blob = gl.GLTF2(asset=gl.Asset(generator="ttavs")), bytearray()
         self._textures: dict[bytes, int] = {}
+
+    def encoded(self) -> bytes:
+        self.document.buffers = [gl.Buffer(byteLength=len(self.blob))]
+        self.document.set_binary_blob(bytes(self.blob))
+        return b"".join(self.document.save_to_bytes())
+
+    def animate(self, times: Floats, tracks: Sequence[Track]) -> None:
+        clock = self.array(times.astype("<f4"), None)
+        outputs = [self.array(track.values.astype("<f4"), None) for track in tracks]
+        targets = [gl.AnimationChannelTarget(node=track.node, path=track.path) for track in tracks]
+        samplers = [gl.AnimationSampler(input=clock, output=output) for output in outputs]
+        channels = [gl.AnimationChannel(sampler=at, target=target) for at, target in enumerate(targets)]
+        self.document.animations = [gl.Animation(name="speech", samplers=samplers, channels=channels)]
 
     def view(self, data: bytes, target: int | None = None) -> int:
         self.document.bufferViews.append(

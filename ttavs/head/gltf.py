@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ttavs.body.bones import BONES, HEAD_BONE
+from ttavs.body.bones import BONES, DIGITS, HEAD_BONE, SIDES
 from ttavs.body.skeleton import Skeleton
 from ttavs.errors import InputError
 from ttavs.head.document import Document, blaming, read_bytes
@@ -17,6 +17,7 @@ from ttavs.mpeg4 import COLUMN, FAPS
 VERSION, VERSION_WITH_BODY = 1, 2
 FIRST_BONE = 4  # among the skin's joints, after the shoulders, the head and the eyes
 ATTRIBUTES = {"uv": "TEXCOORD_0", "color": "COLOR_0", "tangent": "TANGENT", "gloss": "_GLOSS", "shading": "_SHADING"}
+_SHORTEST_BONE = 0.002  # of the arm's length
 _ADVICE = "`ttavs head import` makes a head of a model."
 
 
@@ -55,9 +56,25 @@ def read_head(path: Path) -> Head:
             {about: str(term) for about, term in calibration.get("licence", {}).items()},
             body,
         )
+        if body and (lost := {*body.hides} - ({*head.parts} - {part for part, _ in head.points.values()})):
+            raise ValueError(f"its body hides {min(lost)!r}, which holds feature points or is not there")
         if not all(head.fapu.values()) and not drive:  # sculpted shapes need no units
             raise ValueError("two of its feature points are one")
         return head
+
+
+def check_skeleton(skeleton: Skeleton) -> None:
+    """Raises ValueError if it is one that no gesture could be fitted to."""
+    if not np.isfinite([*skeleton.places, *skeleton.tips.values()]).all():
+        raise ValueError("some of its joints have no place")
+    for side in SIDES:
+        ends = {f"{side}_{name}": skeleton.place(f"{side}_{name}") for name in ("shoulder", "elbow", "wrist")}
+        least = _SHORTEST_BONE * np.linalg.norm(ends[f"{side}_wrist"] - ends[f"{side}_shoulder"])
+        for digit in (f"{side}_{name}" for name in DIGITS):
+            chain = ends | {digit + joint: skeleton.place(digit + joint) for joint in "123"}
+            lengths = np.linalg.norm(np.diff([*chain.values(), skeleton.tips[digit]], axis=0), axis=1)
+            if lengths.min() <= least:
+                raise ValueError(f"the bone {[*chain][lengths.argmin()]} has no length")
 
 
 def _body(document: Document, table: dict[str, Any]) -> Body:
@@ -67,11 +84,20 @@ def _body(document: Document, table: dict[str, Any]) -> Body:
         raise ValueError("its body has other bones than ttavs gives one")
     places: dict[str | None, Any] = {None: np.zeros(3)}
     for bone, joint in zip(BONES, joints, strict=True):
-        places[bone.name] = places[bone.parent] + joint["translation"]
-    tips = {digit: np.array(place, float).reshape(3) for digit, place in table["tips"].items()}
+        places[bone.name] = places[bone.parent] + np.array(joint["translation"], float).reshape(3)
+    tips = {
+        f"{side}_{name}": np.array(table["tips"][f"{side}_{name}"], float).reshape(3)
+        for side in SIDES
+        for name in DIGITS
+    }
     unbind = document.array(skin["inverseBindMatrices"])[FIRST_BONE:].reshape(len(BONES), 4, 4).transpose(0, 2, 1)
     parts = {mesh["name"]: _bound(document, mesh) for mesh in document.json["meshes"] if mesh["name"] in table["parts"]}
     skeleton = Skeleton(np.array([places[bone.name] for bone in BONES]), tips)
+    check_skeleton(skeleton)
+    if not np.allclose(unbind[:, :3, :3] @ unbind[:, :3, :3].mT, np.eye(3), atol=1e-3):
+        raise ValueError("a bone's matrix does more than turn and shift")
+    if not parts or parts.keys() != {*table["parts"]}:
+        raise ValueError("a part of its body is not there")
     return Body(skeleton, unbind.astype(float), parts, tuple(table["hides"]))
 
 
@@ -80,6 +106,10 @@ def _bound(document: Document, mesh: dict[str, Any]) -> Part:
     joints, weights = document.array(given["JOINTS_0"]).astype(int), document.array(given["WEIGHTS_0"])
     if joints.max() >= FIRST_BONE + len(BONES):
         raise ValueError("a vertex follows a bone that is not there")
+    if not joints.shape == weights.shape == (document.json["accessors"][given["POSITION"]]["count"], 4):
+        raise ValueError(f"{mesh['name']!r} has not four bones and weights for each vertex")
+    if joints.min() < 0 or weights.min() < 0 or not np.allclose(weights.sum(axis=1), 1, atol=0.01):
+        raise ValueError(f"the weights of a vertex of {mesh['name']!r} do not come to 1")
     binding = Binding(np.where(joints < FIRST_BONE, HEAD_BONE, joints - FIRST_BONE), weights)
     return replace(_part(document, mesh, (), set()), turn=np.zeros(len(joints), np.float32), eye=None, binding=binding)
 

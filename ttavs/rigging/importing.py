@@ -15,11 +15,12 @@ from ttavs.rigging.avatar import driving
 from ttavs.rigging.avatar.mesh import shapes_of
 from ttavs.rigging.avatar.naming import named
 from ttavs.rigging.avatar.report import listed
+from ttavs.rigging.body.splitting import with_body
 from ttavs.rigging.face.placing import EYE_SPAN, frame_of
 from ttavs.rigging.formats import points_file
 from ttavs.rigging.formats.gltf import read_gltf
 from ttavs.rigging.formats.obj import read_obj
-from ttavs.rigging.geometry.meshes import METRE, moved_head
+from ttavs.rigging.geometry.meshes import METRE, moved, moved_head
 from ttavs.rigging.geometry.models import AXES, METRES, checked, likely_units, nearest_axis
 from ttavs.rigging.mesh.finding import completed, find_features, squared
 from ttavs.rigging.mesh.plain import calibrated
@@ -85,12 +86,15 @@ def import_head(
 
     span = float(np.linalg.norm(eyes[0] - eyes[1]))
     units = units or likely_units(span)
-    head = moved_head(head, np.eye(3) * (span * METRES[units] * METRE / EYE_SPAN if units else 1))
+    scaling = np.eye(3) * (span * METRES[units] * METRE / EYE_SPAN if units else 1)
+    lower = [moved(part, scaling) for part in model.lower_body(matrix, offset)]
+    joints = {name: scaling @ (matrix @ place + offset) / METRE for name, place in model.joints.items()}
+    head, of_body = with_body(moved_head(head, scaling), lower, joints)
     size = f"Its units are {units}" if units else "Its units are unknown, so it is made the size of a person"
     stance = f"{size}. Up is {nearest_axis(matrix[1])}, and it faces {nearest_axis(matrix[2])}."
     terms = [f"{about}: {term}" for about, term in model.licence.items()]
     head = replace(head, credit=model.credit, licence=model.licence)
-    return Imported(head, [stance, *report, *terms], [*dict.fromkeys(warnings)], found)
+    return Imported(head, [stance, *report, *of_body, *terms], [*dict.fromkeys(warnings)], found)
 
 
 def _one_of(option: str, value: str | None, known: Collection[str]) -> str | None:

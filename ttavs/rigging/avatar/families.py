@@ -5,17 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ttavs.head import arkit
+from ttavs.head import arkit, mixing
 from ttavs.head.drive import Drive, direct
 from ttavs.head.model import Floats, Part
-from ttavs.rigging.avatar import mixing
 from ttavs.rigging.avatar.mesh import Mesh
 from ttavs.rigging.formats.shape_names import SIDES, WHOLES
 from ttavs.rigging.geometry.meshes import places_of, ramp
 
 OPENERS = ("jawOpen", "viseme_aa", "aa", "viseme_O", "oh")
 SEAL, SHUT = "lipsTogether", "mouthShut"  # made for an avatar whose lips are a little apart at rest, or wide apart
-VRM_VOWELS = {"viseme_aa": "aa", "viseme_E": "ee", "viseme_I": "ih", "viseme_O": "oh", "viseme_U": "ou"}
 _LOOKS = {"lookUp": ("Up", "Up"), "lookDown": ("Down", "Down"), "lookLeft": ("Out", "In"), "lookRight": ("In", "Out")}
 # A mood is used above the mouth only where ARKit's shapes for the same job are missing.
 _RIVALS: dict[str, str | tuple[str, ...]] = {
@@ -103,7 +101,7 @@ def _arkit_pieces(found: Collection[str]) -> dict[str, Piece]:
 
 def _viseme_pieces(found: Collection[str]) -> dict[str, Piece]:
     pieces = {"viseme_aa": Piece("jawOpen")} if "jawOpen" in found else {}
-    pieces |= {name: Piece(vowel) for name, vowel in VRM_VOWELS.items() if vowel in found}
+    pieces |= {name: Piece(vowel) for name, vowel in mixing.VRM_VOWELS.items() if vowel in found}
     pieces |= {name: Piece(name) for name in (*mixing.VOWELS, *mixing.CONSONANTS, mixing.REST) if name in found}
     if SHUT in found:
         return {"viseme_PP": Piece(SHUT), "viseme_FF": Piece(SHUT, size=_F_FROM_SHUT)} | pieces

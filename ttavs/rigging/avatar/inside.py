@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ttavs.datatypes.arrays import Array
+from ttavs.head.mixing import VRM_VOWELS
 from ttavs.head.model import Part
-from ttavs.rigging.avatar.families import VRM_VOWELS
 from ttavs.rigging.avatar.lips import Lips
 from ttavs.rigging.avatar.mesh import Mesh, shapes_of
 from ttavs.rigging.face.calibration import Whole

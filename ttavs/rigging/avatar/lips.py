@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 
 from ttavs.datatypes.arrays import Array
 from ttavs.head.drive import Cap, factors_of
+from ttavs.head.mixing import CONSONANTS, VOWELS, VRM_VOWELS, gap
 from ttavs.head.model import Part
 from ttavs.mpeg4 import FAP_COUNT
-from ttavs.rigging.avatar.families import OPENERS, SEAL, SHUT, VRM_VOWELS, Choice
+from ttavs.rigging.avatar.families import OPENERS, SEAL, SHUT, Choice
 from ttavs.rigging.avatar.mesh import Mesh
-from ttavs.rigging.avatar.mixing import CONSONANTS, VOWELS, gap
 from ttavs.rigging.geometry.cutting import depths
 from ttavs.rigging.geometry.meshes import METRE, ramp
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 
 from ttavs.head import arkit
-from ttavs.rigging.avatar.mixing import MOODS
+from ttavs.head.mixing import MOODS
 from ttavs.rigging.formats.shape_names import standard_name
 
 # What stays still for lack of any shape whose name starts so.

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ttavs.body.bones import BONES
 from ttavs.datatypes.arrays import Array, Indices
 from ttavs.errors import InputError, LimitError
 from ttavs.head.document import Document, read_bytes
@@ -16,7 +17,7 @@ from ttavs.rigging.formats.licence import credit_of, licence_of
 from ttavs.rigging.formats.materials import Materials
 from ttavs.rigging.formats.skeleton import Skeleton
 from ttavs.rigging.geometry.meshes import unit
-from ttavs.rigging.geometry.models import Model
+from ttavs.rigging.geometry.models import SHARES, Model
 from ttavs.rigging.geometry.textures import painted
 
 _TRIANGLES, _STRIP, _FAN = 4, 5, 6
@@ -45,7 +46,8 @@ def read_gltf(path: Path, warnings: list[str]) -> Model:
         if part := _part(document, skeleton, at, primitive, own, front):
             parts += materials.dressed(part, primitive)
     neck, licence = skeleton.place("head") if "head" in skeleton.bones else None, licence_of(gltf)
-    return Model(parts, neck, "z" if front > 0 else "-z", credit_of(gltf, licence), licence)
+    joints = skeleton.limbs.joints if skeleton.limbs else {}
+    return Model(parts, neck, "z" if front > 0 else "-z", credit_of(gltf, licence), licence, joints)
 
 
 def _surfaces(document: Document, skeleton: Skeleton, warnings: list[str]) -> list[tuple[int, dict[str, Any]]]:
@@ -139,6 +141,14 @@ def _part(
         normals=unit(turned(values(given["NORMAL"]))) if "NORMAL" in given else None,
     )
     paints = {name: values(given[name]) for name in given if name.startswith(("TEXCOORD", "COLOR_0"))}
+    if skeleton.limbs:
+        document.reserve(len(used) * len(BONES) * 4)
+        owners, shares = (
+            np.array([skeleton.limbs.owners[node] for node in nodes]),
+            np.zeros((len(used), len(BONES)), "f4"),
+        )
+        np.add.at(shares, (np.arange(len(used))[:, None], owners[joints]), weights)
+        paints[SHARES] = shares
     return replace(
         part,
         turn=np.maximum(share("head"), (share("head") + share("neck")) / 2).round(4).astype(np.float32),

@@ -15,6 +15,7 @@ from ttavs.rigging.formats.mapping import placement, transformed, wrapped
 from ttavs.rigging.formats.pictures import Layer, Pictures, Recipe
 from ttavs.rigging.formats.toon import layer_of
 from ttavs.rigging.formats.vrm0_materials import MTOON, materials_of
+from ttavs.rigging.geometry.models import SHARES
 from ttavs.rigging.geometry.textures import CLAY, painted
 
 Json = dict[str, Any]
@@ -67,6 +68,8 @@ class Materials:
                 attributes = {"gloss": self._gloss(material, leading, uv)}
         if not recipe.glow and MTOON not in extensions:  # so parts of many colours share a picture
             recipe, tints = recipe._replace(base=Layer(recipe.base.texture)), tints * recipe.base.factor
+        shares = {SHARES: part.attributes[SHARES]} if SHARES in part.attributes else {}
+        own = {name: each.astype(np.float32) for name, each in attributes.items()}
         for is_translucent, alphas in self._passes(material, recipe.base):
             looks = painted(
                 part.name,
@@ -82,7 +85,7 @@ class Materials:
                 looks,
                 turn=part.turn,
                 morphs=part.morphs,
-                attributes={**looks.attributes, **{name: each.astype(np.float32) for name, each in attributes.items()}},
+                attributes={**looks.attributes, **own, **shares},
                 images={**looks.images, **images},
                 is_two_sided=is_two_sided,
                 is_translucent=is_translucent,

@@ -91,6 +91,18 @@ def joined_triangles(parts: Sequence[Part]) -> Indices:
     return np.concatenate([part.triangles + start for part, start in zip(parts, starts, strict=True)])
 
 
+def joined(parts: Sequence[Part]) -> Part:
+    """Pieces of one part, which has no morphs, as one again."""
+    return replace(
+        parts[0],
+        positions=np.concatenate([part.positions for part in parts]),
+        triangles=joined_triangles(parts),
+        normals=np.concatenate([part.normals for part in parts]),
+        turn=np.concatenate([part.turn for part in parts]),
+        attributes={name: np.concatenate([part.attributes[name] for part in parts]) for name in parts[0].attributes},
+    )
+
+
 def remeshed(part: Part, triangles: Indices, values_for: Callable[[Any], Any]) -> Part:
     """With other triangles, and each array of vertex values replaced by `values_for` it."""
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ttavs.body.bones import CHEST
 from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError, LimitError
 from ttavs.head.model import Part
@@ -16,7 +17,9 @@ METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 OFF_THE_MODEL = "The feature points are not on the model. They are in the model's own coordinates."
 _HUMAN_EYE_SPAN_M = 0.06
 _LOWEST = -330.0  # what lies farther below the eyes is never in the picture
-_MOST_TRIANGLES = 400_000
+MOST_TRIANGLES = 400_000
+SHARES = "shares"  # the attribute of a model with arms: `(vertices, bones)`, how fully each follows each of `BONES`
+_LOWEST_BODY = 1.7  # below the shoulders, in lengths of the arm: a picture that is taken from above ends sooner
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,16 +31,36 @@ class Model:
     front: str = "z"  # by its format's rules
     credit: str = ""
     licence: Mapping[str, str] = field(default_factory=dict)  # as `Head.licence`
+    joints: Mapping[str, Array] = field(default_factory=dict)  # if it has arms: those of `BONES` that it has
 
     def placed(self, matrix: Array, offset: Array) -> list[Part]:
         """The head and shoulders, taken to millimetres by `matrix` and `offset`."""
         parts = [moved(part, matrix / METRE, offset / METRE) for part in self.parts]
         kept = [(part, part.triangles[(places_of(part)[part.triangles, 1] > _LOWEST).any(axis=1)]) for part in parts]
-        if (count := sum(len(triangles) for _, triangles in kept)) > _MOST_TRIANGLES:
-            raise LimitError(f"The head has {count:,} triangles, and the limit is {_MOST_TRIANGLES:,}. Decimate it.")
+        if (count := sum(len(triangles) for _, triangles in kept)) > MOST_TRIANGLES:
+            raise LimitError(f"The head has {count:,} triangles, and the limit is {MOST_TRIANGLES:,}. Decimate it.")
         if not count:
             raise InputError(OFF_THE_MODEL)
         return [with_triangles(part, triangles) for part, triangles in kept if len(triangles)]
+
+    def lower_body(self, matrix: Array, offset: Array) -> list[Part]:
+        """What `placed` leaves out, down to the thighs and with the whole of the arms. It has no morphs."""
+        if not self.joints:
+            return []
+        shoulder, elbow, wrist = (matrix @ self.joints[f"l_{name}"] + offset for name in ("shoulder", "elbow", "wrist"))
+        lowest = shoulder[1] - _LOWEST_BODY * (np.linalg.norm(elbow - shoulder) + np.linalg.norm(wrist - elbow))
+        lower = []
+        for part in (moved(replace(part, morphs={}), matrix / METRE, offset / METRE) for part in self.parts):
+            heights, is_arm = places_of(part)[:, 1], part.attributes[SHARES].argmax(axis=1) > CHEST
+            is_kept = ((heights > lowest) | is_arm)[part.triangles].any(axis=1)
+            is_kept &= (heights[part.triangles] <= _LOWEST).all(axis=1)
+            if is_kept.any():
+                lower.append(with_triangles(part, part.triangles[is_kept]))
+        return lower
+
+
+def without_shares(part: Part) -> Part:
+    return replace(part, attributes={name: values for name, values in part.attributes.items() if name != SHARES})
 
 
 def nearest_axis(direction: Array) -> str:

@@ -20,7 +20,7 @@ from ttavs.rigging.face.placing import frame_of
 from ttavs.rigging.formats.points_file import up_of
 from ttavs.rigging.geometry.cutting import depths
 from ttavs.rigging.geometry.meshes import METRE, joined_triangles, moved, places_of
-from ttavs.rigging.geometry.models import AXES, OFF_THE_MODEL, Model, nearest_axis
+from ttavs.rigging.geometry.models import AXES, OFF_THE_MODEL, Model, nearest_axis, without_shares
 from ttavs.vision import landmarks
 
 _SIDE = 768
@@ -72,7 +72,7 @@ def squared(left: Array, right: Array) -> tuple[Array, Array]:
 
 
 def _camera(parts: Sequence[Part], framing: Framing) -> Renderer:
-    whole = {part.name: replace(part, morphs={}, turn=np.ones_like(part.turn)) for part in parts}
+    whole = {part.name: replace(without_shares(part), morphs={}, turn=np.ones_like(part.turn)) for part in parts}
     return Renderer(
         Look(size=(_SIDE, _SIDE), background=_BACKGROUND), Head(whole, {}, np.zeros(3, np.float32), {}, framing)
     )

@@ -5,15 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from expressions import Repertoire
 from ttavs.animation import still
 from ttavs.datatypes.arrays import Array
 from ttavs.head.arkit import CORNER, by_side
 from ttavs.head.drive import Cap, Drive, direct
+from ttavs.inputs.expressions import expression_pose
 from ttavs.mpeg4 import fap_vector
-from ttavs.render.stills import pose
-from visemes import phone_steps
+from visemes import VISEMES, phone_steps
 
 VOWELS = {"viseme_aa": "a", "viseme_E": "ei", "viseme_I": "i", "viseme_O": "o", "viseme_U": "u"}
+VRM_VOWELS = {"viseme_aa": "aa", "viseme_E": "ee", "viseme_I": "ih", "viseme_O": "oh", "viseme_U": "ou"}
 CONSONANTS = {
     f"viseme_{name}": viseme
     for name, viseme in {
@@ -63,9 +65,9 @@ def gap(factor: float) -> dict[str, float]:
 
 def speech(shapes: Collection[str]) -> Drive:
     """For those of the visemes that are among `shapes`, and for a smile and a frown on top of them."""
-    poses = {name: _VOWEL_SIZE * pose(viseme) for name, viseme in VOWELS.items() if name in shapes}
+    poses = {name: _VOWEL_SIZE * _pose(viseme) for name, viseme in VOWELS.items() if name in shapes}
     poses |= {name: _consonant(viseme) for name, viseme in CONSONANTS.items() if name in shapes}
-    joy, sadness = pose("sil", "joy"), pose("sil", "sadness")
+    joy, sadness = _pose("sil", "joy"), _pose("sil", "sadness")
     smiles, frowns = _corners("mouthSmile{Side}", joy, _FULL_SMILE), _corners("mouthFrown{Side}", sadness, _FULL_FROWN)
     drive = _fit(poses, _OF_SPEECH) + smiles + frowns
     # What a smile does to the lips is taken off before the visemes are fitted, or it would pass for an "ee".
@@ -85,13 +87,17 @@ def speech(shapes: Collection[str]) -> Drive:
 
 def moods() -> Drive:
     """Brows and cheeks tell the mood. Its eyes give way to a blink."""
-    drive = _fit({shape: pose("sil", expression) for shape, expression in MOODS.items()}, _OF_MOODS)
+    drive = _fit({shape: _pose("sil", expression) for shape, expression in MOODS.items()}, _OF_MOODS)
     drive = drive.capped(Cap("happy", {f"raise_{side}_i_eyebrow": 1 / 120}, 1.0) for side in "lr")  # not in a sneer
     return drive.capped(Cap(shape, {f"close_t_{side}_eyelid": -1 / 550}, 1.6) for shape in MOODS for side in "lr")
 
 
+def _pose(viseme: str, expression: str = "neutral") -> Array:
+    return still([expression_pose(expression, 1.0, Repertoire())], VISEMES[viseme])
+
+
 def _consonant(viseme: str) -> Array:
-    return still([], phone_steps("TH")[0].viseme) if viseme == "th" else pose(viseme)
+    return still([], phone_steps("TH")[0].viseme) if viseme == "th" else _pose(viseme)
 
 
 def _corners(shape: str, faps: Array, weight: float) -> Drive:

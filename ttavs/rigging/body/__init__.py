@@ -1,0 +1,1 @@
+"""The upper body of an avatar whose skeleton has arms."""
