@@ -1,6 +1,6 @@
 """Whether every gesture, and every pair in turn, stays possible and in the picture on one body."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ FPS = 30
 LIMITS = Faults(past_limit_degrees=0, in_body_mm=3, in_hand_mm=3, speed=3, speed_change=1.2, past_edge=0)
 _WORDS = "啊，大家好"  # which open the jaw wide
 _LIVELY = '<expression type="{}">今天我们要讲三件大事，每一件都非常重要，请大家一定要认真听完再做决定。</expression>'
+_MOODS = ("neutral", "anger", "sadness")
 Case = tuple[str, str]  # a gesture and its side
 
 
@@ -55,9 +56,11 @@ def spoken(head: Path | None, expressions: Path | None, cases: Iterable[Case]) -
     return _checked(head, Synthesizer(head=head, expressions=expressions, framing="body", fps=FPS), texts)
 
 
-def beating(head: Path | None, seeds: Iterable[int] = range(3)) -> Iterator[tuple[str, Faults]]:
+def beating(
+    head: Path | None, moods: Sequence[str] = _MOODS, seeds: Iterable[int] = range(3)
+) -> Iterator[tuple[str, Faults]]:
     for seed in seeds:
-        texts = {f"beats in {mood}, seed {seed}": _LIVELY.format(mood) for mood in ("neutral", "anger", "sadness")}
+        texts = {f"beats in {mood}, seed {seed}": _LIVELY.format(mood) for mood in moods}
         yield from _checked(head, Synthesizer(head=head, framing="body", fps=FPS, seed=seed), texts)
 
 

@@ -11,7 +11,7 @@ from expressions.tables import table
 
 _KEYS = ("like", "fingers", *FINGERS, "spread", "thumb")
 _BEND_LIMITS = ((-20, 95), (0, 110))
-_THUMB_LIMITS = ((-45, 50), (-40, 50), (-45, 45), (-20, 65), (-25, 85))
+_THUMB_LIMITS = ((-15, 80), (-15, 75), (-45, 45), (-20, 65), (-25, 85))
 _BONES = {"meets": 0, "beside": 1, "on": 2, "on the end of": 3}
 _THUMB_REST = re.compile(rf"({'|'.join(_BONES)}) ({'|'.join(FINGERS)})")
 _FLAT = Handshape((Finger(0, 0, 0),) * len(FINGERS), (0, 0, 0, 0, 0))

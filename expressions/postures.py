@@ -33,7 +33,7 @@ class ThumbRest(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Handshape:
     fingers: tuple[Finger, ...]  # as in FINGERS
-    thumb: tuple[float, ...] | ThumbRest  # across the palm, toward the palm's side, its twist, and its two bends
+    thumb: tuple[float, ...] | ThumbRest  # out from the index, forward of the palm, its twist, and its two bends
 
 
 @dataclass(frozen=True, slots=True)

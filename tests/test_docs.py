@@ -44,6 +44,7 @@ def test_the_example_files_load(tmp_path):
     assert "smirk" in Repertoire(expressions).names
     (directions,) = (block for block in blocks("toml") if "[directions" in block)
     assert Repertoire(directions).directions.meaning("敬了个礼").pause == 0.4
+    assert "rock" in Repertoire(example("body", "[gestures").read_text(encoding="utf-8")).arm_gestures
     assert len(read_points(example("avatars", "[points"))) == 4
     assert len(read_picture_points(example("photos", "[points")).points) == 4
     assert len(read_shapes(example("avatars", "[shapes"), {"Mouth Ah", "7", "Frown L", "Frown R", "Big grin"})) == 5

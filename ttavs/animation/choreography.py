@@ -68,7 +68,9 @@ class Choreographer:
         self._base, self._moves = solve(figure, resting()), list[Move]()
         self._still_from = -inf
         self._hold = self._least_hold = -inf  # when the hands may go back to rest
-        self._home: Home | None = None
+        self._home: Home | None = None  # while the hands are there
+        self._last_home: Home | None = None
+        self._pace = 1.0  # of the way back
 
     def earliest_stroke(self, gesture: ArmGesture, now: float) -> float:
         """When it could land, in a hurry."""
@@ -97,7 +99,7 @@ class Choreographer:
             origin = self._posture if at > gesture.stroke + 1 else None
             self._moves.append(Move(time, time + length, path.angles, origin, 0.0 if is_timed else 0.4))
             self._posture, time = posture, time + length
-        self._still_from, self._least_hold, self._home = time, time + gesture.hold, None
+        self._still_from, self._least_hold, self._home, self._pace = time, time + gesture.hold, None, 1.0
         self._hold = time + gesture.longest if is_held else self._least_hold
         return start, self._least_hold
 
@@ -108,28 +110,34 @@ class Choreographer:
     def beat(self, stroke: float, now: float, done_by: float, vigour: float, rng: np.random.Generator) -> None:
         """Makes a beat then, if the hands are free for it and could be at rest again in time."""
         suited = [home for home in homes() if home.vigour[0] <= vigour <= home.vigour[1]]
+        suited = [home for home in suited if home is not self._last_home] or suited
         home, size = suited[rng.integers(len(suited))], vigour * rng.uniform(0.75, 1.15)
         raising = path_between(self._figure, resting(), home.posture)
-        start = stroke + _BEAT_PHASES[1][0] - raising.seconds
+        pace = vigour**-0.5  # livelier hands are quicker too
+        start = stroke + _BEAT_PHASES[1][0] - pace * raising.seconds
         self.relax(now, start - _BETWEEN_RUNS - self.seconds_to_rest())
         if self._home:
             home, start, free = self._home, stroke + _BEAT_PHASES[0][0], self._still_from
         else:
             free = self._still_from + _BETWEEN_RUNS if self._posture == resting() else inf
-        back = _RETURN_PACE * path_between(self._figure, home.posture, resting()).seconds
+        back = pace * _RETURN_PACE * path_between(self._figure, home.posture, resting()).seconds
         if start < max(now, free) or stroke + _BEAT_HOLD + back > done_by:
             return
         if not self._home:
-            self._moves.append(Move(start, start + raising.seconds, raising.angles, softness=0.4))
+            self._moves.append(Move(start, start + pace * raising.seconds, raising.angles, softness=0.4))
         self._moves += [Move(stroke + a, stroke + b, _lift(home.moving) * size * share) for a, b, share in _BEAT_PHASES]
-        self._posture, self._home = home.posture, home
+        self._posture, self._home, self._last_home, self._pace = home.posture, home, home, pace
         self._still_from = self._hold = self._least_hold = stroke + _BEAT_HOLD
+
+    @property
+    def is_beating(self) -> bool:
+        return self._home is not None
 
     def seconds_to_rest(self) -> float:
         """How long the way back takes."""
         if self._posture == resting():
             return 0.0
-        return _RETURN_PACE * path_between(self._figure, self._posture, resting()).seconds
+        return self._pace * _RETURN_PACE * path_between(self._figure, self._posture, resting()).seconds
 
     def relax(self, now: float, before: float = inf) -> float:
         """Sends the hands back to rest, if they may start before then. Gives the time from which they are still."""

@@ -50,7 +50,7 @@ _ARM: dict[str, tuple[str | None, _Turns]] = {
     ),
     "elbow": ("shoulder", {"flexion": ("x", -150, 0), "twisting": ("y", -95, 95)}),
     "wrist": ("elbow", {"flexion": ("z", -75, 75), "pivot": ("x", -25, 40)}),
-    "thumb1": ("wrist", {"flexion": ("z", -50, 45), "pivot": ("x", -40, 50), "twisting": ("y", -45, 45)}),
+    "thumb1": ("wrist", {"flexion": ("z", -65, 45), "pivot": ("x", -55, 40), "twisting": ("y", -45, 45)}),
     "thumb2": ("thumb1", {"flexion": ("z", -65, 20)}),
     "thumb3": ("thumb2", {"flexion": ("z", -85, 25)}),
 }

@@ -49,6 +49,6 @@ def blocked_stretches(apart: Array, reaches: Array, way: Array) -> tuple[Array, 
 
 
 def shared(shift: Array) -> dict[str, Array]:
-    """A shift of the left hand from the right, as one for each. Neither moves back, where the trunk is."""
-    left = np.array([shift[0] / 2, shift[1] / 2, max(shift[2], 0)])
+    """A shift of the left hand from the right, as one for each. Neither moves back or down, out of the room it has."""
+    left = np.array([shift[0] / 2, max(shift[1], 0), max(shift[2], 0)])
     return {"l": left, "r": left - shift}

@@ -6,7 +6,7 @@ import numpy as np
 
 from expressions.postures import FINGERS as FINGER_WORDS
 from expressions.postures import Handshape, ThumbRest
-from ttavs.body.bones import BONE, FINGERS, HANDEDNESS, HIGHEST, LOWEST
+from ttavs.body.bones import BONE, FINGERS, HANDEDNESS, HIGHEST, LOWEST, THUMB_AXES
 from ttavs.body.contact import TOUCH_CM, distances
 from ttavs.body.figure import Figure
 from ttavs.body.reaching import columns_of, mirror_of, within_limits
@@ -16,10 +16,9 @@ from ttavs.mpeg4.baps import BAP_COUNT
 
 DIGIT_NAMED = {"thumb": "thumb", **dict(zip(FINGER_WORDS, FINGERS, strict=True))}
 _LAST_JOINT = 2 / 3  # of the middle one's bend: equation 6 of Kim, Lee and Aoki
-_THUMB_SIGNS = np.array([-1, 1, 1, -1, -1])  # from a Handshape's degrees to the left BAPs
-_USUAL_THUMB = np.radians([20, 10, 0, 20, 20]) * _THUMB_SIGNS
+_USUAL_THUMB = (18, 35, 0, 20, 20)
 # How many centimetres of miss a radian from the usual thumb is worth, and one by which a finger comes to meet it.
-_THUMB_STIFFNESS, _FINGER_STIFFNESS = 0.3, 0.6
+_THUMB_STIFFNESS, _FINGER_STIFFNESS = 0.25, 0.4
 _STEPS, _NUDGE = 12, 1e-4
 _GRIPS = np.radians(np.arange(0, 81, 4))
 
@@ -30,8 +29,7 @@ def shaped(figure: Figure, side: str, shape: Handshape) -> Array:
     angles = np.zeros(BAP_COUNT)
     for name, finger in zip(FINGERS, shape.fingers, strict=True):
         angles[_finger_columns(side, name)] = -np.radians([finger.knuckle, finger.spread, finger.middle, 0])
-    is_given = not isinstance(shape.thumb, ThumbRest)
-    angles[_thumb_columns(side)] = np.radians(np.array(shape.thumb)) * _THUMB_SIGNS if is_given else _USUAL_THUMB
+    angles[_thumb_columns(side)] = _thumb(_USUAL_THUMB if isinstance(shape.thumb, ThumbRest) else shape.thumb)
     angles = _coupled(angles * HANDEDNESS, side)
     return _thumb_resting(figure, angles, side, shape.thumb) if isinstance(shape.thumb, ThumbRest) else angles
 
@@ -52,6 +50,13 @@ def gripping(figure: Figure, angles: Array, side: str) -> Array:
             angles = angles.copy()
             angles[own] = tried[last, own]
     return angles
+
+
+def _thumb(degrees: tuple[float, ...]) -> Array:
+    """The left thumb's angles for those of a `Handshape`."""
+    out, forward, twist, *bends = np.radians(degrees)
+    x, y, z = np.array([-np.sin(forward), -np.cos(forward) * np.cos(out), np.cos(forward) * np.sin(out)]) @ THUMB_AXES
+    return np.array([np.arctan2(x, -y), -np.arcsin(z), -twist, -bends[0], -bends[1]])
 
 
 def _finger_columns(side: str, finger: str) -> list[int]:
@@ -78,7 +83,7 @@ def _thumb_resting(figure: Figure, angles: Array, side: str, rest: ThumbRest) ->
     tip, bone = np.flatnonzero(balls.of_digit("thumb"))[-1], f"{finger}{rest.bone or 3}"
     on = np.flatnonzero(balls.on(bone))[-1]
     # In the finger's own axes: off its pad and end, off its side, or off its back.
-    way = np.array({0: (-0.6, -0.8, 0), 1: (0, 0, 1)}.get(rest.bone, X)) * mirror_of(side)
+    way = np.array({0: (-0.75, -0.55, 0), 1: (0, 0, 1)}.get(rest.bone, X)) * mirror_of(side)
     moving, fixed = balls.on("thumb2", "thumb3"), balls.of_hand & ~balls.of_digit("thumb") & ~balls.on("wrist")
 
     def misses(frames: Array) -> Array:

@@ -10,7 +10,7 @@ from expressions.postures import Posture
 from ttavs.body.bones import BONE, HANDEDNESS, SIDES, TRUNK_COLUMNS
 from ttavs.body.contact import blocked_stretches, distances, out_of_trunk, pair_reaches, shared
 from ttavs.body.figure import Figure
-from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted
+from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted, within_limits
 from ttavs.body.skeleton import local_rotations
 from ttavs.body.solving import solve
 from ttavs.body.vectors import about, axis_and_angle, unit
@@ -21,7 +21,9 @@ SHARES = (1 - np.cos(np.linspace(0, np.pi, 25))) / 2
 # A detour is a shift of the wrist, times this. It rises at once, so that hands part before they slide.
 _BULGE = np.sin(np.linspace(0, np.pi, len(SHARES)))
 _PARTINGS = unit(np.array([way for way in product((0, 1), (-1, 0, 1), (-1, 0, 1)) if any(way)], float))
-_WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 16, 0.1, 0.3
+_EFFORTS = np.linalg.norm(_PARTINGS * (0.5, 1, 1), axis=1)  # both hands share a sideways parting
+_WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 22, 0.1, 0.3
+_PASSING_CM = 0.5  # the gap that hands keep as they pass, half way; the balls miss a little of the skin between them
 _TRIES = 3
 
 
@@ -56,7 +58,7 @@ def _spherical(start: Array, end: Array) -> Array:
         first, last = mirror[:, None] * rotations[:, BONE[f"{side}_shoulder"]] * mirror
         axis, angle = axis_and_angle(first.T @ last)
         angles[1:-1, columns] = ball_joint_angles(first @ about(axis, SHARES[1:-1] * angle)) * HANDEDNESS[columns]
-    return angles
+    return within_limits(angles)
 
 
 def _round_trunk(figure: Figure, centres: Array, side: str) -> Array:
@@ -72,18 +74,19 @@ def _round_trunk(figure: Figure, centres: Array, side: str) -> Array:
 def _parting(figure: Figure, centres: dict[str, Array]) -> Array:
     """The least detour of the left hand from the right that keeps them apart all the way."""
     left, right, bulge, reaches = centres["l"][1:-1], centres["r"][1:-1], _BULGE[1:-1], pair_reaches(figure)
-    gaps, widest = distances(left, right) - reaches, _WIDEST_DETOUR_CM * figure.cm
+    room, widest = _PASSING_CM * figure.cm * bulge**2, _WIDEST_DETOUR_CM * figure.cm
+    gaps = distances(left, right) - reaches - room[:, None, None]
     if gaps.min() > -_BRUSHING_CM * figure.cm:
         return np.zeros(3)
-    frames, lefts, rights = np.nonzero(gaps < widest * bulge[:, None, None] / 2)
+    frames, lefts, rights = np.nonzero(gaps < widest * bulge[:, None, None] / 3)
     apart, sizes = left[frames, lefts] - right[frames, rights], np.linspace(0, widest, 65)
-    wanted = reaches[lefts, rights] + _SPARE_CM * figure.cm * bulge[frames] ** 2
+    wanted = reaches[lefts, rights] + room[frames]
     blocked = []  # for each way and size, how many pairs overlap
     for way in _PARTINGS:
         starts, ends = (each / bulge[frames] for each in blocked_stretches(apart, wanted, way))
         meets = ends > 0
         blocked.append(np.sort(starts[meets]).searchsorted(sizes) - np.sort(ends[meets]).searchsorted(sizes))
-    way, size = np.unravel_index((np.array(blocked) + sizes / widest).argmin(), (len(_PARTINGS), len(sizes)))
+    way, size = np.unravel_index((np.array(blocked) + np.outer(_EFFORTS, sizes / widest)).argmin(), np.shape(blocked))
     return np.asarray(_PARTINGS[way] * sizes[size])
 
 

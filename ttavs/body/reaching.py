@@ -15,6 +15,7 @@ _SWIVELS = np.radians(np.arange(-20, 100, 3))
 _STRAIGHTEST, _MOST_FOLDED = 0.995, 0.27  # the wrist's distance from the shoulder, in lengths of the arm
 # The forearm's twist, and the wrist's bend and sideways turn, that each cost 1. The wrist is easiest a little down.
 _EASY_TWIST, _EASY_BEND, _EASY_PIVOT, _EASIEST_PIVOT = np.radians([85, 58, 26, 8])
+_EASY_ABDUCTION = np.radians(16)  # with less, the upper arm presses on the ribs
 _EASY_ELBOW_RISE_CM, _SLEEVE_GIVES_CM = 7, 1.5
 
 
@@ -41,12 +42,12 @@ def reach(figure: Figure, angles: Array, side: str, wrist: Array, hand: Array, s
     shoulder = figure.skeleton.place(f"{side}_shoulder")
     out, up, _ = (wrist - shoulder) * mirror / figure.cm
     angles = angles.copy()
-    lift = np.clip((up + 14) / 2.5, -3, 16) + shrug
-    angles[girdle] = np.radians([np.clip(out / 1.6, -10, 0), lift]) * HANDEDNESS[girdle]
+    lift = np.clip((up + 6) / 2.5, -3, 16) + shrug
+    angles[girdle] = np.radians([np.clip(out / 2, -7, 0), lift]) * HANDEDNESS[girdle]
     line = unit((wrist - shoulder) * mirror)
     hints = turned(about(line, _SWIVELS), unit(across(-Y - 0.5 * Z, line))) * mirror
     tried, elbows = _bent(figure, np.tile(angles, (len(hints), 1)), side, wrist, hand, hints)
-    twist, bend, pivot = (tried * HANDEDNESS)[:, columns_of(side, "elbow", "wrist")[1:]].T
+    _, abduction, _, _, twist, bend, pivot = (tried * HANDEDNESS)[:, columns_of(side, "shoulder", "elbow", "wrist")].T
     balls, upper_arm = figure.balls[side], np.linalg.norm(figure.skeleton.offsets[BONE[f"{side}_elbow"]])
     gaps, _ = figure.trunk.gaps(elbows, balls.radii[balls.on("elbow")][0])
     cost = (
@@ -54,6 +55,7 @@ def reach(figure: Figure, angles: Array, side: str, wrist: Array, hand: Array, s
         + (bend / _EASY_BEND) ** 4
         + ((pivot - _EASIEST_PIVOT) / _EASY_PIVOT) ** 2
         + ((elbows[:, 1] - shoulder[1] + upper_arm) / figure.cm / _EASY_ELBOW_RISE_CM) ** 2
+        + np.maximum(1 - abduction / _EASY_ABDUCTION, 0) ** 2 * 3
         + np.minimum(gaps / figure.cm + _SLEEVE_GIVES_CM, 0) ** 2
         + 100 * ((tried - within_limits(tried)) ** 2).sum(axis=1)
     )

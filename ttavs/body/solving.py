@@ -15,7 +15,7 @@ from ttavs.datatypes.arrays import Array
 from ttavs.mpeg4.baps import BAP_COLUMN
 
 _LEAN = {"vl5_tilt": 0.75, "vl3_tilt": 0.15, "vt6_tilt": 0.1}  # a bow keeps the back nearly straight
-_FRAME_MARGIN_CM = 2.5  # for her sway
+_FRAME_MARGIN_CM = 3.0  # for her sway
 _TRIES = 4
 
 
@@ -25,18 +25,19 @@ def solve(figure: Figure, posture: Posture) -> Array:
     own = posture.side[0]
     hands = {side: posture.hand if side == own else posture.other for side in SIDES}
     angles = shaped(figure, "l", hands["l"].shape) + shaped(figure, "r", hands["r"].shape)
+    leaning = np.zeros_like(angles)
+    leaning[[BAP_COLUMN[name] for name in _LEAN]] = np.radians(posture.lean) * np.array([*_LEAN.values()])
     for side, hand in hands.items():
-        angles = _placed(figure, angles, side, hand, posture.shrug)
+        angles = _placed(figure, angles, side, hand, posture.shrug, leaning)
     angles = _met(figure, angles, posture)
     for side in (side for side in SIDES if hands[side].grips):
         angles = gripping(figure, angles, side)
-    for name, share in _LEAN.items():
-        angles[BAP_COLUMN[name]] = share * np.radians(posture.lean)
+    angles = angles + leaning
     angles.flags.writeable = False
     return angles
 
 
-def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float) -> Array:
+def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float, leaning: Array) -> Array:
     mirror, balls = mirror_of(side), figure.balls[side]
     fingers, palm = np.array(hand.fingers), np.array(hand.palm)
     rotation = mirror[:, None] * limb_rotation(fingers, np.cross(palm, fingers)) * mirror
@@ -44,10 +45,10 @@ def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float) 
     wrist = place + np.array(hand.offset) * mirror * figure.cm - rotation @ _from_wrist(figure, side, hand)
     for _ in range(_TRIES):
         angles = reach(figure, angles, side, wrist, rotation, shrug)
-        centres = figure.centres(angles[None])[side]
-        shift = out_of_trunk(figure, centres, side)[0]
+        centres = figure.centres(np.array([angles, angles + leaning]))[side]
+        shift = out_of_trunk(figure, centres[:1], side)[0]
         shift -= figure.view.overshoot(
-            centres[0, balls.of_hand], balls.radii[balls.of_hand] + _FRAME_MARGIN_CM * figure.cm
+            centres[1, balls.of_hand], balls.radii[balls.of_hand] + _FRAME_MARGIN_CM * figure.cm
         )
         if not shift.any():
             break
@@ -84,4 +85,4 @@ def _met(figure: Figure, angles: Array, posture: Posture) -> Array:
             break
         for side, shift in shared(abs(slide) * way).items():
             angles = shifted(figure, angles[None], side, np.sign(slide) * shift[None])[0]
-    return angles.copy()
+    return angles

@@ -15,6 +15,7 @@ from ttavs.mpeg4.baps import BAP_COUNT
 _ON_TRUNK = {"chest": 0.26, "waist": 0.58, "belly": 0.72}
 # Each place's feature point, and for a head without it the height above the eyes in eye spans.
 _ON_FACE = {"forehead": ("", 0.65), "nose": ("9.3", -0.65), "mouth": ("2.2", -1.15), "chin": ("2.1", -1.8)}
+_SURE_HEIGHT = 0.94  # the camera of a tall picture stands higher, so hands that are held forward look lower
 _SAMPLES_PER_SQUARE_ARM = 6000  # about one for every 5 mm each way, so that large triangles count
 
 
@@ -29,7 +30,7 @@ def figure_of(head: Head) -> Figure:
     trunk = trunk_of(points, bones, skeleton, arm)
     heights = {name: shoulder[1] - drop * arm for name, drop in _ON_TRUNK.items()} | _face_heights(head)
     places = {name: np.array([_middle(skeleton), height, trunk.front(height)]) for name, height in heights.items()}
-    view = View(np.array(framing.centre), framing.half_width, framing.half_height, framing.distance)
+    view = View(np.array(framing.centre), framing.half_width, _SURE_HEIGHT * framing.half_height, framing.distance)
     return Figure(skeleton, arm, places, trunk, {side: arm_balls(points, bones, skeleton, side) for side in "lr"}, view)
 
 

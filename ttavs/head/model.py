@@ -46,7 +46,7 @@ def head_and_shoulders(between_eyes: Floats, eye_span: float) -> Framing:
 
 # A body's frame, in lengths of its arm to the wrist: how far it reaches below the shoulders and above the head, the
 # least half width that leaves room for gestures, and the camera's distance.
-_BODY_BELOW, _BODY_ABOVE, _BODY_HALF_WIDTH, _BODY_DISTANCE = 1.08, 0.1, 0.96, 6.0
+_BODY_BELOW, _BODY_ABOVE, _BODY_HALF_WIDTH, _BODY_DISTANCE = 1.08, 0.1, 0.92, 6.0
 
 
 class Binding(NamedTuple):

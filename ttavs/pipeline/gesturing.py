@@ -108,7 +108,9 @@ class PhraseGesturing(_Gesturing):
                 vigour = _vigour(acts, time) * (_EXCLAIMING if phrase.ending == "!" else 1)
                 self._beat(time, start, inf if goes_on else end + _SPILL, vigour)
         # A return that would run far into the next phrase waits for it, as that may have another use for the hands.
-        self._arms.relax(start, end + (0 if goes_on else _SPILL) - self._arms.seconds_to_rest())
+        self._arms.relax(
+            start, end + (0 if goes_on and self._arms.is_beating else _SPILL) - self._arms.seconds_to_rest()
+        )
         for cue in (cue for cue in phrase.cues if _counts(cue) and cue.edge != "point"):
             self._counting = cue if cue.edge == "open" else None
         return self._arms.track(start), faces
