@@ -113,4 +113,4 @@ def _chunk(answer: Message) -> Speech:
     """A short chunk may fall between two frames, though a stored timeline must have one."""
     frames = answer["frames"]
     read = parse_timeline(json.dumps(answer | {"frames": frames or 1}))
-    return replace(as_speech(read), faps=read.faps[:frames])
+    return replace(as_speech(read), faps=read.faps[:frames], baps=None if read.baps is None else read.baps[:frames])

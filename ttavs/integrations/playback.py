@@ -26,6 +26,7 @@ from ttavs.synthesizer import Synthesizer
 _CUSHION_S = 0.07
 # Sound that is later than this has left a gap. To hurry then would put the lips ahead for the rest of the reply.
 _RUN_DRY_S = 0.12
+_ACTING = ("fps", "seed", "life", "blinks", "head", "framing", "beats")  # the options that bear on following a sound
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,13 +50,13 @@ class Playback:
         self._synth = Synthesizer(**options)  # which loads no voice, as it never speaks
         self._sources = [Source(None, None, **options)]
         if url is not None or api_key is not None:
-            acting = {name: options[name] for name in ("fps", "seed", "life", "blinks") if name in options}
+            acting = {name: options[name] for name in _ACTING if name in options}
             self._sources.insert(0, Source(url, api_key, **acting))
         self._cushion_frames = max(round(_CUSHION_S * SpeechOptions(**options).fps), 1)
         self._segments: dict[Segment, asyncio.Task[None]] = {}
         self._due = deque[Played | Cue]()
         self._sounding: tuple[Turn | None, int] = None, 0  # and how many of its samples have gone out
-        self._is_open = False
+        self._is_open, self._awaits_body = False, options.get("framing") == "body"
 
     async def open(self, sample_rate: int) -> None:
         opening = asyncio.ensure_future(
@@ -91,6 +92,10 @@ class Playback:
 
     def add(self, piece: Speech | Sound, origin: Any = None, *, is_interruptible: bool = True) -> None:
         """A chunk of our voice, which has its face already, or any other sound."""
+        if self._awaits_body and isinstance(piece, Speech):
+            self._awaits_body = False
+            if piece.baps is None:
+                log.warning('Her hands stay at rest. Give the voice the avatar\'s framing="body" and head too.')
         segment = self._open_segment(is_interruptible)
         segment.origin = segment.origin or origin
         segment.add(piece)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator
 from contextlib import aclosing
+from pathlib import Path
 from typing import Any, cast
 
 from ttavs.errors import InputError
@@ -30,6 +31,8 @@ class Source:
             if option.is_operators and options.get(option.name) is not None:
                 raise InputError(f"With a url, give {option.name} to the server: ttavs serve --{option.name} FILE.")
         sent = {name: value for name, value in options.items() if value is not None and name != "head"}
+        if sent.get("framing") == "body" and (head := options.get("head")):  # gestures are fitted to one body
+            sent["head"] = Path(head).stem
         self._maker = Client(url, api_key, sent)
 
     async def speak(self, pieces: AsyncIterable[str]) -> AsyncGenerator[Speech]:

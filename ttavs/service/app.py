@@ -37,7 +37,7 @@ from ttavs.service.settings import LARGEST_MESSAGE_BYTES, Settings
 from ttavs.service.state import ServiceState
 
 _SETTINGS_VARIABLE = "TTAVS_SERVICE_SETTINGS"
-_DESCRIPTION = """Marked-up Mandarin in; sound, MPEG-4 FAPs and video out. The [demo](./) shows it.
+_DESCRIPTION = """Marked-up Mandarin in; sound, MPEG-4 FAPs and BAPs, and video out. The [demo](./) shows it.
 
 **`WS /v1/stream`** is not in OpenAPI's terms. Its query takes the options of `/v1/synthesize` other than `text` and
 those of files. Send `{"type": "text", "text": "…"}` any number of times, then `{"type": "end"}`; or

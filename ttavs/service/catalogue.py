@@ -1,8 +1,10 @@
 """What is on offer, and how the server is."""
 
+import asyncio
+from typing import Annotated
 from urllib.parse import quote
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from prometheus_client import CONTENT_TYPE_LATEST
 from starlette.responses import FileResponse, PlainTextResponse, Response
 
@@ -10,6 +12,7 @@ import ttavs
 from expressions import BASIC
 from ttavs.head import DEFAULT_HEAD, GENDERS
 from ttavs.service import schemas
+from ttavs.service.head_files import head_download
 from ttavs.service.metrics import exposition
 from ttavs.service.refusals import Refusal
 from ttavs.service.state import ItsState
@@ -58,6 +61,7 @@ async def heads(state: ItsState) -> schemas.Heads:
                 url=f"/v1/heads/{quote(name)}.glb",
                 default=path == DEFAULT_HEAD,
                 voice=fitting_voice(state.settings.voice, GENDERS.get(name)),
+                body=name in state.bodies,
             )
             for name, path in state.heads.items()
         ]
@@ -65,11 +69,15 @@ async def heads(state: ItsState) -> schemas.Heads:
 
 
 @router.get("/v1/heads/{name}.glb", response_class=Response, responses=schemas.files_of(_GLB))
-async def head(name: str, state: ItsState) -> Response:
-    """One head, with a morph target for each FAP."""
+async def head(name: str, options: Annotated[schemas.HeadOptions, Query()], state: ItsState) -> Response:
+    """One head, with a morph target for each FAP. It has its skinned body only with `framing=body`."""
     if name not in state.heads:
         raise Refusal(404, "not_found", f"There is no such head. The heads are: {', '.join(state.heads)}.")
-    return FileResponse(state.heads[name], media_type=_GLB)
+    path = state.head(name, options.framing)
+    if name not in state.bodies:
+        return FileResponse(path, media_type=_GLB)
+    content, headers = await asyncio.to_thread(head_download, path, options.framing)
+    return Response(content, headers=headers, media_type=_GLB)
 
 
 @router.get("/healthz")

@@ -8,9 +8,12 @@ from pathlib import Path
 from fastapi import APIRouter
 from starlette.responses import FileResponse, HTMLResponse, Response
 
+from ttavs.body.bones import BONES, CHEST, PARENTS
 from ttavs.head import DEFAULT_HEAD, drive
+from ttavs.head.gltf import FIRST_BONE
 from ttavs.head.model import SHADERS
 from ttavs.mpeg4 import FAPS
+from ttavs.mpeg4.baps import BAPS
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.options import StreamingOptions
 from ttavs.render import creases, rig
@@ -50,9 +53,16 @@ async def player() -> Response:
 
 @cache
 def _script() -> str:
-    """The player as a classic script, with the shaders and constants that the vispy renderer uses too."""
+    """The player as a classic script, with the shaders, bones and constants that the vispy renderer uses too."""
     shared = {
         "faps": [{"name": fap.name, "fullWeight": fap.full_weight} for fap in FAPS],
+        "baps": BAPS,
+        "bones": [
+            {"parent": parent, "turns": [(column, axis.tolist(), share) for column, axis, share in bone.turns]}
+            for bone, parent in zip(BONES, PARENTS.tolist(), strict=True)
+        ],
+        "chest": CHEST,
+        "firstBone": FIRST_BONE,
         "angleUnit": ANGLE_UNIT_RAD,
         "shaders": {name: rig.shader_pair(name) for name in SHADERS} | {"outline": rig.outline_shaders()},
         "creases": {name: causes.tolist() for name, causes in creases.CAUSES.items()},

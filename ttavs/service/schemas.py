@@ -16,10 +16,12 @@ _SpeechFields: Any = with_fields(REQUEST_OPTIONS)
 _PictureFields: Any = with_fields(PictureOptions.declared())
 _LiveFields: Any = with_fields(LIVE_OPTIONS)
 _StreamingFields: Any = with_fields(StreamingOptions.declared())
-_IdleFields: Any = with_fields(OPTIONS[name] for name in ("fps", "seed", "life"))
+_IdleFields: Any = with_fields(OPTIONS[name] for name in ("fps", "seed", "life", "framing"))
+_FramingFields: Any = with_fields([OPTIONS["framing"]])
 _RATES = OPTIONS["rate"].limits or (None, None)
 
 Seed = Annotated[int, Field(ge=-(2**63), lt=2**64, description=OPTIONS["seed"].help)]
+HeadName = Annotated[str | None, Field(description="A name from /v1/heads.")]
 
 
 class _Closed(BaseModel):
@@ -32,7 +34,7 @@ class Options(_Closed, _SpeechFields):
     """A request names only what the server offers, and never a file."""
 
     voice: str | None = Field(default=None, description="A name from /v1/voices.")
-    head: str | None = Field(default=None, description="A name from /v1/heads.")
+    head: HeadName = None
     seed: Seed = SpeechOptions.seed
 
 
@@ -90,7 +92,12 @@ class LipSyncRequest(FileOptions):
 class IdleOptions(_Closed, _IdleFields):
     seconds: float = Field(default=20, gt=0, le=60)
     expression: str = Field(default="neutral", max_length=200)
+    head: HeadName = None
     seed: Seed = SpeechOptions.seed
+
+
+class HeadOptions(_FramingFields):
+    """Other fields are ignored, as a page may add one to get past its cache."""
 
 
 class VoiceId(BaseModel):
@@ -167,6 +174,9 @@ class Timeline(BaseModel):
     marks: list[events.MarkEvent]
     said: list[tuple[float, str]] = Field(description="The text without tags, in pieces, each with when it is heard.")
     faps: dict[str, list[int]] = Field(description="In FAPU, by name. One that stays zero is left out.")
+    baps: dict[str, list[int]] | None = Field(
+        default=None, description="Only with the framing body: in 0.00001 radian, by name, likewise."
+    )
     warnings: list[str]
     audio: str | None = Field(default=None, description="A WAV file in base64.")
 
@@ -198,6 +208,7 @@ class Head(BaseModel):
     url: str
     default: bool
     voice: str = Field(description="One that fits it. A request still gets the default voice unless it names this.")
+    body: bool = Field(description="It has one, so it takes the framing body.")
 
 
 class Heads(BaseModel):

@@ -13,8 +13,9 @@ from fastapi import Depends
 from starlette.requests import HTTPConnection
 
 from ssml_ext import suggestion
+from ttavs.animation.choreography import rehearse
 from ttavs.errors import InputError, LimitError, MachineError
-from ttavs.head import DEFAULT_HEAD, HEADS, load_head
+from ttavs.head import DEFAULT_HEAD, HEADS, load_figure, load_head
 from ttavs.inputs.expressions import load_repertoire
 from ttavs.inputs.visemes import load_visemes
 from ttavs.options import PictureOptions, SpeechOptions
@@ -48,10 +49,12 @@ class ServiceState:
         self.settings, self.scheduler = settings, Scheduler(usable_cores())
         self.repertoire, self._lexicon = load_repertoire(settings.expressions), load_lexicon(settings.lexicon)
         self._visemes, self.heads = load_visemes(settings.visemes), dict(HEADS)
+        self.bodies = {*HEADS}  # the names of the heads that have one
         for path in map(Path, settings.heads):
             if path.stem in self.heads:
                 raise InputError(f'Two heads are named "{path.stem}". Rename {path}.')
-            load_head(path)
+            if load_head(path).body:
+                self.bodies.add(path.stem)
             self.heads[path.stem] = path.resolve()
         self.language_model = None if settings.llm is None else LanguageModel(settings)
         self.drawing = asyncio.Lock()  # one video at a time
@@ -145,24 +148,35 @@ class ServiceState:
         finally:
             self.in_use[kind] -= 1
 
+    async def prepare(self, options: Options) -> None:
+        """A body's first synthesizer solves its poses, which would hold up the loop. So await this before it."""
+        if options.framing == "body":
+            head = self.head(options.head, options.framing)
+            await self.scheduler.run(lambda: rehearse(load_figure(head)), lambda: 0.0)
+
     def synthesizer(self, options: Options) -> Synthesizer:
         voice = options.voice or self._usual_voice
         if not (remote.is_allowed(voice) and (remote.is_server_named() or voice == self.settings.voice)):
             voice = _chosen("voice", voice, self.voices())
-        own = {"head": self.head(options.head), "lexicon": self._lexicon, "expressions": self.repertoire}
+        head = self.head(options.head, options.framing)
+        own = {"head": head, "lexicon": self._lexicon, "expressions": self.repertoire}
         return Synthesizer(**SpeechOptions.among(options) | own | {"voice": voice, "visemes": self._visemes})
 
     def voices(self) -> dict[str, VoiceEntry]:
         """Those that are listed. A speech server's are, if the operator has named them."""
         return {**all_voices(), self.settings.voice: voice_entry(self.settings.voice)}
 
-    def head(self, name: str | None) -> Path:
-        return self.heads[_chosen("head", name or DEFAULT_HEAD.stem, self.heads)]
+    def head(self, name: str | None, framing: str) -> Path:
+        name = _chosen("head", name or DEFAULT_HEAD.stem, self.heads)
+        if framing == "body" and name not in self.bodies:
+            others = ", ".join(each for each in self.heads if each in self.bodies)
+            raise InputError(f'The head "{name}" has no body, so its framing is "head". These have one: {others}.')
+        return self.heads[name]
 
     def look(self, request: FileOptions | RtcOptions) -> Look:
         if request.background and not colour_named(request.background):  # a request never names a file
             raise InputError(f'The background is a colour such as "white" or "#00b140", not "{request.background}".')
-        return Look(self.head(request.head), **PictureOptions.among(request))
+        return Look(self.head(request.head, request.framing), **PictureOptions.among(request))
 
     def accept(self, text: str, characters_before: int = 0, *, is_chat: bool = False) -> None:
         """A chat reply is not refused for its length, but spoken up to the limit."""

@@ -20,8 +20,9 @@ async def stream(socket: WebSocket, state: ItsState) -> None:
     with ExitStack() as held:
         try:
             given = {name: value for name, value in socket.query_params.items() if name != "api_key"}
-            client = _SocketClient(socket)
-            conversation = Conversation(client, state, StreamOptions.model_validate(given))
+            client, options = _SocketClient(socket), StreamOptions.model_validate(given)
+            await state.prepare(options)
+            conversation = Conversation(client, state, options)
             held.enter_context(state.admitted("sockets"))
         except (ValidationError, InputError, Refusal) as error:
             await socket.send_denial_response(refusal_for(error).response())

@@ -1,4 +1,4 @@
-"""`POST /v1/synthesize`, its twin for recordings, and the waiting face."""
+"""`POST /v1/synthesize`, its twin for recordings, and the waiting presenter."""
 
 from base64 import b64encode
 from collections.abc import AsyncIterator, Iterator
@@ -28,6 +28,7 @@ async def synthesize(request: SynthesisRequest, state: ItsState) -> Response:
 
     A file's warnings are in the header `X-Warnings`, as percent-encoded JSON.
     """
+    await state.prepare(request)
     synth = state.synthesizer(request)
     state.accept(request.text, is_chat=request.chat)
     utterance = state.begin(synth)
@@ -45,6 +46,7 @@ async def lip_sync(
 ) -> Response:
     """Acts to your own recording, with or without its text. It answers as `/v1/synthesize` does."""
     audio, timings = await request.audio.read(), await request.timings.read() if request.timings else None
+    await state.prepare(request)
     synth = state.synthesizer(request)
     state.accept(request.text)  # a recording needs all of its text, so none is cut off
     chunks = synth.stream(request.text, audio=audio, timings=timings, max_audio_seconds=state.settings.max_speech_s)
@@ -82,8 +84,9 @@ async def _with_sound(timeline: Path, sound: Path) -> AsyncIterator[bytes]:
 
 @router.get("/v1/idle", response_model=Timeline)
 async def idle(options: Annotated[IdleOptions, Query()], state: ItsState) -> Response:
-    """A silent, waiting face that loops, for a player to show between utterances."""
-    synth = state.synthesizer(Options(**SpeechOptions.among(options)))
+    """A silent, waiting presenter who loops, for a player to show between utterances."""
+    await state.prepare(acting := Options(**SpeechOptions.among(options)))
+    synth = state.synthesizer(acting)
 
     async def make(folder: Path) -> Response:
         def body() -> str:

@@ -52,6 +52,7 @@ async def rtc(request: Request, state: ItsState) -> Response:
         held.enter_context(state.admitted("peers"))
         if sys.platform == "darwin":
             describe_gl()  # there only the main thread can start OpenGL
+        await state.prepare(offer)
         peers = await asyncio.to_thread(import_module, "ttavs.service.rtc.peer")
         peer = peers.Peer(state, offer, look)
         answer = await peer.answer(asked_at=(request.scope.get("server") or [None])[0])

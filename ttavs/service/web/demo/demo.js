@@ -8,20 +8,30 @@ import { Editor } from "./editor.js";
 import { $, isComposing, make } from "./elements.js";
 import { onFileDropped } from "./file_drop.js";
 import { Follower } from "./follower.js";
+import { FramingSwitch } from "./framing.js";
 import { explain, label, say, switchLanguage, translate } from "./language.js";
 import { addSyllables, showSyllable } from "./syllables.js";
 import { DOWNLOADS, FACES, WORDS } from "./words.js";
+
+/**
+ * @typedef {[string[], string]} Example Its name in both languages, and its text.
+ * @typedef {[string[], string, string]} Move Its name, and the tags that go before and after the words.
+ */
+
+const NEEDS_TEXT = /^<break|"number"/; // a pause, and the number that she says
 
 const avatar = /** @type {AvatarElement} */ ($("avatar"));
 const headMenu = /** @type {HTMLSelectElement} */ ($("heads"));
 const keyField = /** @type {HTMLInputElement} */ ($("key").querySelector("input"));
 const editor = new Editor(/** @type {HTMLTextAreaElement} */ ($("text")), $("mirror"));
 const fileField = /** @type {HTMLInputElement} */ ($("file"));
-const follower = new Follower(avatar, { onChange: showFollowing, onProblem: (code) => showProblem({ code, message: code }) });
+const follower = new Follower(avatar, { onChange: showWhatActs, onProblem: (code) => showProblem({ code, message: code }) });
+const framing = new FramingSwitch(avatar, $("framing"), showWhatActs);
 const options = [...$("transport").querySelectorAll("input")].map((box) => ({ box, name: box.dataset.option ?? "" }));
 const chat = $("chat") && new Chat(avatar, { authorization, onBegin: makeWayForChat, onEnd: applyOptions, onProblem: askForKeyIfNeeded });
-/** @type {HTMLButtonElement[]} The moves that mean nothing without a text. */
-let textOnlyMoves = [];
+/** @type {{ button: HTMLButtonElement, isForArms: boolean, needsText: boolean }[]} */
+const moveButtons = [];
+let isSoundWithBody = false; // an utterance keeps the framing that it began with
 let spokenText = ""; // spans belong to this, so they are shown only while the editor still holds it
 
 /**
@@ -66,6 +76,7 @@ function startAfresh() {
 
 function makeWay() {
   follower.stop();
+  isSoundWithBody = framing.shown === "body";
   startAfresh();
   $("syllables").replaceChildren();
 }
@@ -86,25 +97,33 @@ function speakFile(file) {
   follower.play(file);
 }
 
-function showFollowing() {
+function showWhatActs() {
   const { isFollowing, isMicrophoneOn, expression } = follower;
   $("microphone").ariaPressed = String(isMicrophoneOn);
   [$("hint").hidden, $("live-hint").hidden] = [isFollowing, !isFollowing];
   Object.keys(FACES).forEach((name, index) => (faceButtons[index].ariaPressed = isFollowing ? String(name === expression) : null));
-  for (const button of textOnlyMoves) button.ariaDisabled = String(isFollowing);
+  for (const { button, isForArms, needsText } of moveButtons) {
+    const canUseArms = isFollowing ? isSoundWithBody : framing.hasBody;
+    button.ariaDisabled = String((isFollowing && needsText) || (isForArms && !canUseArms));
+  }
 }
 
 /**
- * @param {string} opening
- * @param {string} closing
+ * @param {string} id Of the toolbar.
+ * @param {Move[]} moves
+ * @param {boolean} isForArms Using one then shows her body.
  */
-function move(opening, closing) {
-  if (!follower.isFollowing) editor.wrap(opening, closing);
-  else if (!isPause(closing)) avatar.feed(opening ? opening.replace(/>$/, "/>") : closing);
+function offerMoves(id, moves, isForArms) {
+  /** @type {(move: Move, index: number) => [string[], () => void]} */
+  const entry = ([words, opening, closing], index) => [words, () => {
+    if (buttons[index].ariaDisabled === "true") return;
+    if (isForArms) framing.choose("body");
+    if (follower.isFollowing) avatar.feed(opening ? opening.replace(/>$/, "/>") : closing);
+    else editor.wrap(opening, closing);
+  }];
+  const buttons = toolbar(id, moves.map(entry));
+  moveButtons.push(...moves.map(([, ...tags], index) => ({ button: buttons[index], isForArms, needsText: NEEDS_TEXT.test(tags.join("")) })));
 }
-
-/** @param {string} tag */
-const isPause = (tag) => tag.startsWith("<break");
 
 /** @param {Chunk} chunk */
 function showChunk(chunk) {
@@ -120,13 +139,14 @@ function authorization() {
 }
 
 async function offerHeads() {
-  /** @type {{ heads: { name: string, default: boolean, voice: string }[] }} */
+  /** @type {{ heads: { name: string, default: boolean, voice: string, body: boolean }[] }} */
   const { heads } = await (await fetch("v1/heads", { headers: authorization() })).json();
   headMenu.replaceChildren(...heads.map((head) => new Option(head.name, head.name, head.default, head.default)));
   headMenu.hidden = false;
   headMenu.onchange = () => {
     avatar.setAttribute("head", headMenu.value);
     avatar.setAttribute("voice", heads[headMenu.selectedIndex].voice);
+    framing.fit(heads[headMenu.selectedIndex]);
   };
 }
 
@@ -140,7 +160,7 @@ async function download(format) {
     const response = await fetch("v1/synthesize", {
       method: "POST",
       headers: { "Content-Type": "application/json", ...authorization() },
-      body: JSON.stringify({ text: spokenText, format, head: avatar.getAttribute("head"), voice: avatar.getAttribute("voice"), view: avatar.getAttribute("view") ?? "front", ...Object.fromEntries(chosen) }),
+      body: JSON.stringify({ text: spokenText, format, framing: framing.shown, head: avatar.getAttribute("head"), voice: avatar.getAttribute("voice"), view: avatar.getAttribute("view") ?? "front", ...Object.fromEntries(chosen) }),
     });
     if (!response.ok) {
       showProblem((await response.json()).error);
@@ -156,19 +176,25 @@ async function download(format) {
   }
 }
 
-/** @param {string} text */
-function tryExample(text) {
+/**
+ * @param {string} text
+ * @param {boolean} isForArms
+ */
+function tryExample(text, isForArms) {
+  if (isForArms) framing.choose("body");
   editor.text = text;
   $("speak").focus({ preventScroll: true }); // and not the editor, for which a phone would raise its keyboard
   speak();
 }
 
 async function offerSamples() {
-  /** @type {{ examples: [string[], string][], moves: [string[], string, string][] }} */
-  const { examples, moves } = await (await fetch("samples.json")).json();
-  toolbar("examples", examples.map(([words, text]) => [words, () => tryExample(text)]));
-  const buttons = toolbar("moves", moves.map(([words, opening, closing]) => [words, () => move(opening, closing)]));
-  textOnlyMoves = buttons.filter((_, index) => isPause(moves[index][2]));
+  /** @type {{ examples: Example[], body_examples: Example[], moves: Move[], body_gestures: Move[] }} */
+  const samples = await (await fetch("samples.json")).json();
+  const examples = [...samples.body_examples, ...samples.examples];
+  toolbar("examples", examples.map(([words, text], index) => [words, () => tryExample(text, index < samples.body_examples.length)]));
+  offerMoves("moves", samples.moves, false);
+  offerMoves("hands", samples.body_gestures, true);
+  showWhatActs();
   editor.area.value ||= examples[0][1]; // not through the editor, which would take the focus
   editor.mark(null);
 }

@@ -2,12 +2,15 @@
 
 /** @type {Record<string, string[]>} */
 export const WORDS = {
-  tagline: ["把带标记的普通话，变成会说话、有表情的脸", "Marked-up Mandarin in, a speaking, expressive face out"],
+  tagline: ["把带标记的普通话，变成会说话、有表情的虚拟人", "Marked-up Mandarin in, a speaking, expressive presenter out"],
   language: ["English", "中文"],
   avatar: ["会说话的虚拟人", "The talking avatar"],
   loading: ["正在载入…", "Loading…"],
   side: ["侧面", "Side view"],
-  heads: ["形象", "Head"],
+  heads: ["形象", "Presenter"],
+  framing: ["取景", "Framing"],
+  head: ["头像", "Head"],
+  body: ["半身", "Body"],
   viseme: ["视位", "Viseme"],
   key: ["这台服务器需要 API 密钥", "This server needs an API key"],
   useKey: ["确定", "Use it"],
@@ -28,6 +31,7 @@ export const WORDS = {
   drop: ["松开，她就照着这段声音说", "Drop it, and she will speak it"],
   faces: ["表情", "Expression"],
   moves: ["动作", "Gesture"],
+  hands: ["手势", "Hands"],
   downloads: ["下载", "Download"],
   making: ["正在生成文件，视频可能要等一会儿…", "Making the file. A video can take a while…"],
   place: ["第 {line} 行，第 {column} 列：", "Line {line}, column {column}: "],
@@ -90,5 +94,6 @@ export const DOWNLOADS = {
   wav: ["声音 WAV", "Sound, WAV"],
   json: ["时间轴 JSON", "Timeline, JSON"],
   fap: ["FAP", "FAP"],
+  vrma: ["动画 VRMA", "Animation, VRMA"],
   png: ["曲线图", "Curves"],
 };

@@ -1,6 +1,6 @@
 // Smooths the drawn picture along its outlines. Without a graphics card, multisampling takes far longer.
 
-/** @import { MovingPart } from "./moving_part.js" */
+/** @import { Shape } from "./renderer.js" */
 /** @import { View } from "./outlines.js" */
 import { PartOutlines } from "./outlines.js";
 import { link } from "./program.js";
@@ -11,7 +11,7 @@ export class OutlineSmoother {
 
   /**
    * @param {WebGL2RenderingContext} gl
-   * @param {MovingPart[]} shapes
+   * @param {Shape[]} shapes
    */
   constructor(gl, shapes) {
     this.gl = gl;
@@ -28,6 +28,14 @@ export class OutlineSmoother {
     gl.bindTexture(gl.TEXTURE_2D, (this.copy = gl.createTexture()));
     for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
     for (const way of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T]) gl.texParameteri(gl.TEXTURE_2D, way, gl.CLAMP_TO_EDGE);
+  }
+
+  free() {
+    const { gl } = this;
+    gl.deleteProgram(this.program);
+    gl.deleteVertexArray(this.array);
+    gl.deleteBuffer(this.ends);
+    gl.deleteTexture(this.copy);
   }
 
   /**

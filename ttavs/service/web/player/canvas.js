@@ -27,20 +27,22 @@ export class HeadCanvas {
   show(head) {
     const gl = this.element.getContext("webgl2", { antialias: false, preserveDrawingBuffer: true });
     if (!gl) throw new Refusal({ code: "no_webgl", message: "This browser has no WebGL 2, so she can only be heard." });
+    this.#renderer?.free();
     this.#renderer = new HeadRenderer(gl, head);
   }
 
   /**
    * @param {Float32Array} faps
+   * @param {Float32Array | null} baps
    * @param {number} turnDegrees Of the camera.
    * @param {number} nowMs The animation frame's time.
    */
-  draw(faps, turnDegrees, nowMs) {
+  draw(faps, baps, turnDegrees, nowMs) {
     const { element } = this;
     this.#pace(nowMs);
     const [width, height] = [element.clientWidth, element.clientHeight].map((side) => Math.round(side * this.#scale));
     if (width !== element.width || height !== element.height) Object.assign(element, { width, height });
-    this.#renderer?.draw(faps, turnDegrees);
+    this.#renderer?.draw(faps, baps, turnDegrees);
   }
 
   /**

@@ -9,6 +9,7 @@ import { Face } from "./face.js";
 import { Loader } from "./loader.js";
 import { checkedRate } from "./pcm.js";
 import { Playback } from "./playback.js";
+import { Posture } from "./posture.js";
 import { Routes } from "./routes.js";
 import { SHARED } from "./shared.js";
 import { Utterance } from "./utterance.js";
@@ -26,19 +27,21 @@ function isMuted(source, options) {
 }
 
 export class AvatarElement extends HTMLElement {
-  static observedAttributes = ["server", "head", "api-key", "idle-expression", "seed", "life", "background"];
+  static observedAttributes = ["server", "head", "framing", "api-key", "idle-expression", "seed", "life", "background"];
 
   /** @type {(type: string, detail: object) => void} */
   #emit = (type, detail) => this.dispatchEvent(new CustomEvent(type, { detail }));
   #routes = new Routes(this);
   #canvas = new HeadCanvas();
   #face = new Face();
+  #posture = new Posture();
   #playback = new Playback();
   #connection = new Connection(this.#routes);
   #loader = new Loader({
     routes: this.#routes,
     canvas: this.#canvas,
     face: this.#face,
+    posture: this.#posture,
     onLoad: () => this.#connection.open(),
     onError: (error) => this.#emit("error", error),
   });
@@ -98,6 +101,12 @@ export class AvatarElement extends HTMLElement {
   /** The FAPs last drawn, by name. */
   get faps() {
     return Object.fromEntries(SHARED.faps.map(({ name }, column) => [name, this.#face.faps[column]]));
+  }
+
+  /** The BAPs last drawn, by name; null with the framing `head`. */
+  get baps() {
+    const { baps } = this.#posture;
+    return baps && Object.fromEntries(SHARED.baps.map((name, column) => [name, baps[column]]));
   }
 
   /**
@@ -181,8 +190,8 @@ export class AvatarElement extends HTMLElement {
     if (!this.#canvas.canDraw) return;
     const speech = this.#playback.current();
     this.#time = speech?.time ?? null;
-    this.#face.follow(speech, performance.now() / 1000);
-    this.#canvas.draw(this.#face.faps, SHARED.views[this.getAttribute("view") ?? "front"] ?? 0, nowMs);
+    for (const each of [this.#face, this.#posture]) each.follow(speech, performance.now() / 1000);
+    this.#canvas.draw(this.#face.faps, this.#posture.baps, SHARED.views[this.getAttribute("view") ?? "front"] ?? 0, nowMs);
     this.#loader.noteDrawn();
   };
 }

@@ -1,7 +1,7 @@
 // Picks the FAPs to draw: those of the speech being heard, or of the waiting loop, eased from one to the other.
 
 /** @import { Timeline } from "./messages.js" */
-import { framesOf, interpolate, restingFrame } from "./frames.js";
+import { fapsIn, framesOf, interpolate, restingFrame } from "./frames.js";
 import { smoothstep } from "./geometry.js";
 
 // How long the face takes to go over to speech, which is within its lead-in, and back to waiting.
@@ -17,7 +17,7 @@ export class Face {
 
   /** @param {Timeline} timeline What she does, over and over, while she waits. */
   setIdle(timeline) {
-    this.#idle = { fps: timeline.fps, frames: framesOf(timeline) };
+    this.#idle = { fps: timeline.fps, frames: framesOf(timeline).map(fapsIn) };
   }
 
   /**

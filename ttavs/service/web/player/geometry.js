@@ -34,6 +34,14 @@ export function rotation([pitch, yaw, roll = 0]) {
 }
 
 /**
+ * @param {number[]} matrix With its columns first.
+ * @param {number[]} point
+ */
+export function turned(matrix, [x, y, z]) {
+  return [matrix[0] * x + matrix[3] * y + matrix[6] * z, matrix[1] * x + matrix[4] * y + matrix[7] * z, matrix[2] * x + matrix[5] * y + matrix[8] * z];
+}
+
+/**
  * @param {Float32Array} points They are turned in place.
  * @param {number[]} matrix
  * @param {number[]} centre

@@ -19,6 +19,11 @@ import { SHARED } from "./shared.js";
  * @property {{ column: number, vertices: Uint32Array, moves: Float32Array }[]} morphs
  * @property {[string, ImageBitmap][]} images
  * @property {Record<string, Attribute>} attributes
+ * @property {{ bones: Attribute["values"], weights: Attribute["values"] }} [binding] Four of each a vertex, in a part of a body.
+ *
+ * @typedef {object} Body
+ * @property {number[][]} offsets Of each bone from its parent.
+ * @property {number[][]} unbind For each bone, the rigid motion from the meshes' space into its own.
  *
  * @typedef {object} Head
  * @property {Part[]} parts
@@ -27,6 +32,7 @@ import { SHARED } from "./shared.js";
  * @property {Record<string, number>} fapu
  * @property {{ centre: number[], distance: number, half_width: number, half_height: number }} framing
  * @property {Drive} [drive]
+ * @property {Body} [body] If the file has one, the parts and the framing are those that show it.
  * @property {Record<string, [string, number]>} points The part and the vertex of each feature point.
  *
  * @typedef {Record<string, number>} GltfAccessors By the name of a glTF attribute.
@@ -47,7 +53,7 @@ const ATTRIBUTES = { uv: "TEXCOORD_0", color: "COLOR_0", tangent: "TANGENT", glo
 export async function readHead(buffer) {
   const jsonLength = new DataView(buffer).getUint32(12, true);
   const gltf = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 20, jsonLength)));
-  const { fapu, framing, drive, feature_points: points } = gltf.extras.ttavs;
+  const { fapu, framing, drive, body, feature_points: points } = gltf.extras.ttavs;
   /** @param {number} index */
   const view = (index) => {
     const { byteOffset = 0, byteLength } = gltf.bufferViews[index];
@@ -80,6 +86,10 @@ export async function readHead(buffer) {
   const part = async ({ name, primitives: [{ attributes, indices, material, targets = [] }], extras }) => {
     const { alphaMode, doubleSided, extras: look } = gltf.materials[material];
     const joints = array(attributes.JOINTS_0).values;
+    const weights = array(attributes.WEIGHTS_0).values;
+    const isBound = body?.parts.includes(name);
+    /** @param {number} joint Any that is no bone stands for the head, which comes after them. */
+    const boneOf = (joint) => (joint < SHARED.firstBone ? SHARED.bones.length : joint - SHARED.firstBone);
     const given = Object.entries(ATTRIBUTES).filter(([, key]) => attributes[key] != null);
     return {
       name,
@@ -92,8 +102,9 @@ export async function readHead(buffer) {
       triangles: array(indices).values,
       morphs: targets.map((target, index) => morph(target, extras.targetNames[index])),
       images: await Promise.all(Object.entries(look.textures ?? {}).map(picture)),
+      binding: isBound ? { bones: joints.map(boneOf), weights } : undefined,
       attributes: {
-        turn: { values: array(attributes.WEIGHTS_0).values.filter((_, at) => at % 4 === 1), width: 1 },
+        turn: { values: Float32Array.from({ length: weights.length / 4 }, (_, at) => (isBound ? 0 : weights[4 * at + 1])), width: 1 },
         ...Object.fromEntries(given.map(([attribute, key]) => [attribute, array(attributes[key])])),
       },
     };
@@ -101,5 +112,14 @@ export async function readHead(buffer) {
   /** @type {number[][]} */
   const [pivot, ...eyes] = [1, 2, 3].map((node) => gltf.nodes[node].translation);
   const [l, r] = eyes.map((eye) => eye.map((offset, axis) => pivot[axis] + offset));
-  return { parts: await Promise.all(gltf.meshes.map(part)), pivot, eyeCentres: { l, r }, fapu, framing, drive, points };
+  /** @type {Part[]} */
+  const parts = await Promise.all(gltf.meshes.filter((/** @type {GltfMesh} */ { name }) => !body?.hides.includes(name)).map(part));
+  const head = { parts, pivot, eyeCentres: { l, r }, fapu, framing, drive, points };
+  if (!body) return head;
+  const [{ joints, inverseBindMatrices }] = gltf.skins;
+  const matrices = [...array(inverseBindMatrices).values].filter((_, at) => at % 4 < 3).slice(12 * SHARED.firstBone);
+  const offsets = SHARED.bones.map((_, bone) => gltf.nodes[joints[SHARED.firstBone + bone]].translation);
+  const unbind = SHARED.bones.map((_, bone) => matrices.slice(12 * bone, 12 * bone + 12));
+  const bodyFirst = [...parts.filter(({ binding }) => binding), ...parts.filter(({ binding }) => !binding)];
+  return { ...head, parts: bodyFirst, framing: body.framing, body: { offsets, unbind } };
 }

@@ -3,6 +3,7 @@
 /** @import { HeadCanvas } from "./canvas.js" */
 /** @import { Face } from "./face.js" */
 /** @import { Failure } from "./messages.js" */
+/** @import { Posture } from "./posture.js" */
 /** @import { Routes } from "./routes.js" */
 import { readHead } from "./head_file.js";
 import { Refusal } from "./routes.js";
@@ -23,6 +24,7 @@ async function readOrRefuse(file) {
  * @property {Routes} routes
  * @property {HeadCanvas} canvas
  * @property {Face} face
+ * @property {Posture} posture
  * @property {() => void} onLoad
  * @property {(error: Failure) => void} onError
  */
@@ -73,7 +75,7 @@ export class Loader {
   }
 
   async #load() {
-    const { routes, canvas, face, onLoad, onError } = this.#parts;
+    const { routes, canvas, face, posture, onLoad, onError } = this.#parts;
     const attempt = this.#attempt;
     try {
       const { head, idle, key } = routes;
@@ -85,7 +87,7 @@ export class Loader {
       ]);
       if (attempt !== this.#attempt) return; // an attribute has changed meanwhile
       if (model) canvas.show(model);
-      if (timeline) face.setIdle(timeline);
+      if (timeline) for (const each of [face, posture]) each.setIdle(timeline);
       [this.#loaded, this.#isLoaded] = [{ head, idle, key }, true];
       onLoad();
     } catch (error) {

@@ -11,6 +11,8 @@ export interface Timeline {
   fps: number;
   frames: number;
   faps: Record<string, number[]>;
+  /** Only with the framing `body`. */
+  baps?: Record<string, number[]>;
 }
 
 interface Stretch {

@@ -1,6 +1,6 @@
 // Finds where a surface ends or turns away in the picture, which is where it is jagged. As outlines.py does.
 
-/** @import { MovingPart } from "./moving_part.js" */
+/** @import { Shape } from "./renderer.js" */
 
 const LIFT_M = 0.008; // towards the camera, so that the surface beside an outline does not hide it
 
@@ -12,7 +12,7 @@ const LIFT_M = 0.008; // towards the camera, so that the surface beside an outli
  */
 
 export class PartOutlines {
-  /** @param {MovingPart} shape */
+  /** @param {Shape} shape */
   constructor(shape) {
     const { positions, triangles, attributes } = shape.part;
     this.shape = shape;

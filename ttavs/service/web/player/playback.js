@@ -3,7 +3,7 @@
 /** @import { Chunk } from "./messages.js" */
 /** @import { Pacing } from "./pacing.js" */
 import { audibleTime } from "./clock.js";
-import { framesOf, interpolate } from "./frames.js";
+import { bapsIn, fapsIn, framesOf, interpolate } from "./frames.js";
 import { Loudspeaker } from "./loudspeaker.js";
 
 export const PLAYBACK_RATE = 48000;
@@ -94,13 +94,14 @@ export class Playback {
     [this.#context, this.#loudspeaker] = [null, null];
   }
 
-  /** The time in its utterance and the FAPs of what is heard now; null in silence. */
+  /** The time in its utterance and the FAPs and BAPs of what is heard now; null in silence. */
   current() {
     const { now } = this;
     const chunk = this.#chunks.findLast(({ at, until }) => at <= now && now < until);
     if (!chunk?.frames.length) return null;
     const time = chunk.offset + Math.min(now - chunk.at, chunk.duration);
-    return { time, utterance: chunk.utterance, faps: interpolate(chunk.frames, time * chunk.fps - chunk.first_frame) };
+    const frame = interpolate(chunk.frames, time * chunk.fps - chunk.first_frame);
+    return { time, utterance: chunk.utterance, faps: fapsIn(frame), baps: bapsIn(frame) };
   }
 
   /** @param {number} seconds By which the frames and events that are queued come sooner. */

@@ -2,19 +2,21 @@
 
 /** @import { Head, Part } from "./head_file.js" */
 import { OutlineSmoother } from "./antialiasing.js";
+import { STILL, SkinnedPart, poseBones } from "./body.js";
 import { controlsFor } from "./drive.js";
 import { COLUMN } from "./frames.js";
-import { parabola, rotation, smoothstep } from "./geometry.js";
+import { parabola, rotation, smoothstep, turned } from "./geometry.js";
 import { MovingPart } from "./moving_part.js";
 import { link } from "./program.js";
 import { SHARED } from "./shared.js";
 
 /**
+ * @typedef {MovingPart | SkinnedPart} Shape
  * @typedef {ReturnType<typeof link>} Program
  * @typedef {Record<string, number[] | Float32Array>} UniformValues
  *
  * @typedef {object} UploadedPart
- * @property {MovingPart} shape
+ * @property {Shape} shape
  * @property {Program} program
  * @property {WebGLVertexArrayObject} array
  * @property {Record<string, WebGLBuffer>} buffers
@@ -50,24 +52,39 @@ export class HeadRenderer {
     this.smoother = new OutlineSmoother(gl, this.drawn.map(({ shape }) => shape));
   }
 
+  /** Gives back its memory at once, as a page may change the head or the framing often. */
+  free() {
+    const { gl } = this;
+    for (const { program, array, buffers, textures } of this.drawn) {
+      gl.deleteProgram(program.handle);
+      gl.deleteVertexArray(array);
+      for (const buffer of Object.values(buffers)) gl.deleteBuffer(buffer);
+      for (const texture of Object.values(textures)) gl.deleteTexture(texture);
+    }
+    this.smoother.free();
+  }
+
   /**
    * @param {Float32Array} faps
+   * @param {Float32Array | null} baps
    * @param {number} turnDegrees Of the camera.
    */
-  draw(faps, turnDegrees) {
+  draw(faps, baps, turnDegrees) {
     const { gl, head } = this;
     const controls = controlsFor(head.drive, faps);
+    const headTurn = rotation(["pitch", "yaw", "roll"].map((way) => faps[COLUMN[`head_${way}`]]));
+    const bones = head.body && baps ? poseBones(head.body, baps, headTurn, head.pivot) : null;
     for (const { shape, buffers } of this.drawn) {
-      if (!shape.follow(controls)) continue;
-      for (const [name, values] of Object.entries({ position: shape.positions, normal: shape.normals })) {
+      const isSkinned = shape instanceof SkinnedPart;
+      if (isSkinned && bones) shape.follow(bones.onChest);
+      else if (isSkinned || !shape.follow(controls)) continue;
+      for (const [name, values] of Object.entries({ position: shape.positions, normal: shape.normals, tangent: isSkinned && shape.tangents })) {
+        if (!values) continue;
         gl.bindBuffer(gl.ARRAY_BUFFER, buffers[name]);
         gl.bufferSubData(gl.ARRAY_BUFFER, 0, values);
       }
     }
-    const view = {
-      ...this.#camera(gl.drawingBufferWidth / gl.drawingBufferHeight, turnDegrees),
-      head_turn: rotation(["pitch", "yaw", "roll"].map((way) => faps[COLUMN[`head_${way}`]])),
-    };
+    const view = { ...this.#camera(gl.drawingBufferWidth / gl.drawingBufferHeight, turnDegrees, bones?.chest ?? STILL), head_turn: headTurn };
     /** @type {UniformValues} */
     const values = { ...view, pivot: head.pivot, mouth_width: [1024 * head.fapu.MW], lips: this.#point("2.2") };
     for (const [name, rows] of Object.entries(SHARED.creases)) {
@@ -125,18 +142,22 @@ export class HeadRenderer {
    * Frames the head as the vispy renderer does.
    * @param {number} aspect
    * @param {number} turnDegrees
+   * @param {number[]} chest Its rigid motion, which carries all that is drawn.
    */
-  #camera(aspect, turnDegrees) {
+  #camera(aspect, turnDegrees, chest) {
     const { framing, pivot } = this.head;
     const { distance } = framing;
     const halfHeight = Math.max(framing.half_height, framing.half_width / aspect);
     const [aside, up, out] = framing.centre.map((place, axis) => place - pivot[axis]);
     const turn = (turnDegrees * Math.PI) / 180;
-    const [x, y, z] = [-aside - 0.25 * out * Math.sin(turn), framing.half_height - halfHeight - up, -distance - 0.6 * out];
+    const viewTurn = rotation([0, turn / SHARED.angleUnit]);
+    const carried = turned(viewTurn, turned(chest, pivot).map((place, axis) => place + chest[9 + axis] - pivot[axis]));
+    const shift = [-aside - 0.25 * out * Math.sin(turn), framing.half_height - halfHeight - up, -distance - 0.6 * out];
+    const [x, y, z] = shift.map((each, axis) => each + carried[axis]);
     const [near, far, zoom] = [distance - 3 * framing.half_height, distance + 3 * framing.half_height, distance / halfHeight];
     const depth = (near + far) / (near - far);
     return {
-      view_turn: rotation([0, turn / SHARED.angleUnit]),
+      view_turn: [0, 3, 6].flatMap((at) => turned(viewTurn, chest.slice(at, at + 3))),
       projection: [
         ...[zoom / aspect, 0, 0, 0],
         ...[0, zoom, 0, 0],
@@ -152,8 +173,9 @@ export class HeadRenderer {
    */
   #upload(part, program) {
     const { gl } = this;
+    const shape = part.binding ? new SkinnedPart(this.head, part, part.binding) : new MovingPart(this.head, part);
     /** @type {UploadedPart} */
-    const uploaded = { shape: new MovingPart(this.head, part), program, array: gl.createVertexArray(), buffers: {}, textures: {} };
+    const uploaded = { shape, program, array: gl.createVertexArray(), buffers: {}, textures: {} };
     const { array, buffers, textures } = uploaded;
     gl.bindVertexArray(array);
     const moving = { position: { values: part.positions, width: 3 }, normal: { values: part.normals, width: 3 } };
@@ -165,7 +187,7 @@ export class HeadRenderer {
       gl.enableVertexAttribArray(place);
       gl.vertexAttribPointer(place, width, gl.FLOAT, false, 0, 0);
     }
-    gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, gl.createBuffer());
+    gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, (buffers.triangles = gl.createBuffer()));
     gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, part.triangles, gl.STATIC_DRAW);
     for (const [name, image] of part.images) {
       gl.bindTexture(gl.TEXTURE_2D, (textures[name] = gl.createTexture()));

@@ -26,12 +26,12 @@ export class Routes {
   }
 
   get head() {
-    return this.#address(`v1/heads/${encodeURIComponent(this.#element.getAttribute("head") || SHARED.defaultHead)}.glb`);
+    return this.#address(`v1/heads/${encodeURIComponent(this.#element.getAttribute("head") || SHARED.defaultHead)}.glb`, this.#body);
   }
 
   get idle() {
     const [expression, seed, life] = ["idle-expression", "seed", "life"].map((name) => this.#element.getAttribute(name));
-    return this.#address("v1/idle", { expression, seed, life });
+    return this.#address("v1/idle", { expression, seed, life, ...this.#body, head: this.#body.framing && this.#element.getAttribute("head") });
   }
 
   get heads() {
@@ -80,6 +80,12 @@ export class Routes {
       if (error instanceof Refusal) return error;
     }
     return null;
+  }
+
+  /** The default is left out, so that naming it loads nothing anew. */
+  get #body() {
+    const framing = this.#element.getAttribute("framing");
+    return { framing: framing === "head" ? null : framing };
   }
 
   #authorization() {

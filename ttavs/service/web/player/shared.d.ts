@@ -2,7 +2,14 @@
 
 export const SHARED: {
   faps: { name: string; fullWeight: number }[];
-  /** Radians in one unit of a turning FAP. */
+  baps: string[];
+  /** Parents come first, and the root's is -1. A turn is its BAP's column, its axis and its share of the angle. */
+  bones: { parent: number; turns: [number, number[], number][] }[];
+  /** The bone that carries the head. */
+  chest: number;
+  /** Where the bones begin among the joints of a head's file. */
+  firstBone: number;
+  /** Radians in one unit of a BAP, or of a turning FAP. */
   angleUnit: number;
   /** The vertex and the fragment shader of each kind of surface, and of outlines. */
   shaders: Record<string, [string, string]>;
