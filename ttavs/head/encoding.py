@@ -96,6 +96,7 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
     if body:
         tips = {digit: place.tolist() for digit, place in body.skeleton.tips.items()}
         calibration["body"] = {"parts": list(body.parts), "hides": list(body.hides), "tips": tips}
+        calibration["body"]["framing"] = head.framed("body").framing._asdict()  # for the browser player
     document.extras = {"ttavs": calibration}
     return writer.encoded()
 
