@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from tools.head import complexion
+from tools.head.body import body_of
 from tools.head.creases import paint_creases
 from tools.head.face import Face, below_collar, on_ears, on_jawline, sculpt_face
 from tools.head.hair import hair
@@ -49,7 +50,8 @@ _EYE_CLEARANCE = 0.25  # from the lids as they slide
 def build(source: Source, name: str) -> bytes:
     """One of `HEADS` as a glTF file."""
     person = load_person(name)
-    head = _head(source, person)
+    face = sculpt_face(source, person)
+    head = _head(face, person)
     skin = places_of(head.parts["skin"])
     leeway = {"skin": _skin_leeway(skin, person["hair"]["is_short"]), **_LEEWAY}
     tolerances = {part: person["tolerance_mm"] * each for part, each in leeway.items()}
@@ -58,13 +60,12 @@ def build(source: Source, name: str) -> bytes:
     head = thinned(
         head, tolerances | {"skin": np.minimum(tolerances["skin"], np.where(is_near_eyes, _FINE_MM, np.inf))}
     )
-    return encode(
-        replace(head, parts={name: _scaled(part, person["texture_scale"]) for name, part in head.parts.items()})
-    )
+    parts = {name: _scaled(part, person["texture_scale"]) for name, part in head.parts.items()}
+    return encode(replace(head, parts=parts, body=body_of(source, face, person)))
 
 
-def _head(source: Source, person: Person) -> Head:
-    face, colours = sculpt_face(source, person), person["colours"]
+def _head(face: Face, person: Person) -> Head:
+    colours = person["colours"]
     radius, centres = face.eye_radius - _EYE_CLEARANCE, {"l": face.eye_centre, "r": -face.eye_centre}
     pupil = face.eye_centre + np.array([0, 0, radius])
     fapu = measure_fapu(

@@ -14,7 +14,7 @@ from ttavs.rigging.geometry.meshes import bell, ramp, tint
 
 SIZE = 1024
 _STUBBLE = (0.2, 0.21, 0.24)  # black hair under skin is bluish
-_SHADOW_DEPTH = np.array([0.3, 0.425, 0.46])  # light that enters skin comes out red, so its shadows are warm
+SHADOW_DEPTH = np.array([0.3, 0.425, 0.46])  # light that enters skin comes out red, so its shadows are warm
 
 
 def spread_over_texture(uv: Array, triangles: Indices, values: Array) -> Array:
@@ -69,7 +69,7 @@ def paint_skin(face: Face, person: Person, places: Array, light: Array, scalp: A
     colour = tint(colour, _STUBBLE, looks["stubble"] * beard)
     colour = _paint_lips(face, colour, places, lips, person)
     colour = tint(colour, np.array(colours["hair"]) * 1.1, scalp)
-    return colour * np.clip(light, 0.02, 1)[..., None] ** _SHADOW_DEPTH
+    return colour * np.clip(light, 0.02, 1)[..., None] ** SHADOW_DEPTH
 
 
 def _noise(places: Array, size: float | tuple[float, ...]) -> Array:

@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 
 from tools.head.movements import sculpted_shapes
 from tools.head.people import Person
-from tools.head.quads import QUARTERS, edge_loop, halves, subdivide
+from tools.head.quads import QUARTERS, at_nine, edge_loop, halves, subdivide
 from tools.head.source import Source
 from ttavs.datatypes.arrays import Array, Indices
 from ttavs.head.zones import Lines, Skin
@@ -37,8 +37,7 @@ class Face:
 def sculpt_face(source: Source, person: Person) -> Face:
     """Every face is brought to about one size, which the painter and the feature points count on."""
     neck_radius = person["build"]["neck_radius"]
-    base = source.positions + sum(weight * source.target(name) for name, weight in person["shape"].items())
-    base *= person["build"]["scale"]
+    base = source.shaped(person["shape"], person["build"]["scale"])
     eye = base[source.left_eye]
     base = base - eye.mean(axis=0) * (0, 1, 1)
     eye_centre, eye_radius = (
@@ -59,10 +58,6 @@ def sculpt_face(source: Source, person: Person) -> Face:
     is_fine = ~is_lining & (y < 62) & (y > -112) & (z > -62) & ~((np.abs(x) > 58) & (z < -48) & (y > -48))
     is_fine |= ~is_lining & (y < 30) & (z > -110) & person["hair"]["is_short"]  # ears and neck show
     quad_of, corners = _triangulate(nine, is_fine)
-    nine_uvs = np.concatenate(
-        [quad_uvs, (quad_uvs + np.roll(quad_uvs, -1, axis=1)) / 2, quad_uvs.mean(axis=1, keepdims=True)],
-        axis=1,
-    )
 
     used, triangles = np.unique(nine[quad_of[:, None], corners], return_inverse=True)
     refine = sparse.csr_array(refine[used])
@@ -87,7 +82,7 @@ def sculpt_face(source: Source, person: Person) -> Face:
     sculpted = sculpted_shapes(skin, lambda name: person["build"]["scale"] * refine @ source.target(name))
     return Face(
         skin,
-        nine_uvs[quad_of[:, None], corners],
+        at_nine(quad_uvs)[quad_of[:, None], corners],
         is_lining[quad_of],
         eye_centre,
         eye_radius,

@@ -38,6 +38,13 @@ def subdivide(quads: Indices, vertices: int) -> tuple[sparse.csr_array, Indices]
     return sparse.csr_array(sparse.vstack([corners, edge_points, centres])), nine
 
 
+def at_nine(corners: Array) -> Array:
+    """Values at each quad's corners, `(quads, 4, n)`, as values at its nine."""
+    return np.concatenate(
+        [corners, (corners + np.roll(corners, -1, axis=1)) / 2, corners.mean(axis=1)[:, None]], axis=1
+    )
+
+
 QUARTERS = np.array([[0, 4, 8, 7], [1, 5, 8, 4], [2, 6, 8, 5], [3, 7, 8, 6]])
 
 
@@ -66,3 +73,7 @@ def halves(loop: Indices, positions: Array) -> tuple[Indices, Indices]:
     loop = np.roll(loop, -int(positions[loop, 0].argmin()))
     corner = int(positions[loop, 0].argmax())
     return loop[: corner + 1], np.append(loop[corner:], loop[0])[::-1]
+
+
+def triangles_of(quads: Indices) -> Indices:
+    return quads.reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)

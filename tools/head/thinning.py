@@ -5,7 +5,7 @@ Heckbert's quadric (1998), over places, normals, texture and some poses together
 compiler.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from ttavs.mpeg4 import FAP_COUNT, columns
 from ttavs.rigging.geometry.meshes import METRE, unit, with_triangles
 
 # What an error of 1 in each is worth, in millimetres.
-_WORTH = {"normal": 3.0, "turn": 10.0, "uv": 150.0, "color": 40.0}
+_WORTH = {"normal": 3.0, "turn": 10.0, "uv": 150.0, "color": 40.0, "detail": 1.0}
 _POSES, _POSE_FAPU = 8, {"*": 80, "*eyebrow": 200, "*eyelid": 250}
 _LENGTH_COST = 1e-4  # long slivers are slow to draw
 _LEAST_ALIGNMENT = 0.55  # the cosine between a triangle's old and new normal
@@ -28,14 +28,14 @@ def thinned(head: Head, tolerances_mm: Mapping[str, Array | float]) -> Head:
     for name, tolerance in tolerances_mm.items():
         own = {point: vertex for point, (part, vertex) in points.items() if part == name}
         kept = np.array([*own.values(), *((*upper, *lower) if name == "skin" else ())], int)
-        parts[name], renumbered = _thinned_part(parts[name], kept, tolerance)
+        parts[name], renumbered = thinned_part(parts[name], kept, tolerance)
         points |= {point: (name, int(renumbered[vertex])) for point, vertex in own.items()}
         if name == "skin":
             upper, lower = renumbered[upper], renumbered[lower]
     return replace(head, parts=parts, points=points, lip_lines=(upper, lower))
 
 
-def _thinned_part(part: Part, kept: Indices, tolerance_mm: Array | float) -> tuple[Part, Indices]:
+def thinned_part(part: Part, kept: Indices, tolerance_mm: Array | float) -> tuple[Part, Indices]:
     """The part, and the new number of each old vertex that stays. Its edges and the `kept` vertices do."""
     values = _values(part)
     triangles, allowed = part.triangles.copy(), np.broadcast_to(tolerance_mm, len(values)) ** 2
@@ -48,7 +48,7 @@ def _thinned_part(part: Part, kept: Indices, tolerance_mm: Array | float) -> tup
         costs = (values[stays][:, None] @ quadrics[gone] @ values[stays][..., None]).ravel() / areas[gone]
         costs = (costs + _LENGTH_COST * np.square(values[gone] - values[stays])[:, :3].sum(axis=1)) / allowed[gone]
         order = np.argsort(costs.round(6), kind="stable")[: np.count_nonzero(costs < share)]
-        triangles, done = _collapse(values[:, :3], triangles, zip(gone[order], stays[order], strict=True))
+        triangles, done = _collapse(values[:, :3], triangles, np.column_stack([gone, stays])[order])
         for old, new in done:
             quadrics[new] += quadrics[old]
             areas[new] += areas[old]
@@ -61,7 +61,7 @@ def _values(part: Part) -> Array:
     spread = np.zeros(FAP_COUNT)
     for names, amount in _POSE_FAPU.items():
         spread[columns(names)] = amount
-    poses = np.random.default_rng(1).normal(0, spread, (_POSES, FAP_COUNT))
+    poses = np.random.default_rng(1).normal(0, spread, (_POSES if part.morphs else 0, FAP_COUNT))
     return np.column_stack(
         [
             part.positions * METRE,
@@ -89,22 +89,21 @@ def _quadrics(values: Array, triangles: Indices) -> tuple[Array, Array]:
     return (around @ weighted.reshape(len(area), -1)).reshape(-1, *weighted.shape[1:]), around @ area
 
 
-def _collapse(
-    places: Array, triangles: Indices, edges: Iterable[tuple[int, int]]
-) -> tuple[Indices, list[tuple[int, int]]]:
+def _collapse(places: Array, triangles: Indices, edges: Indices) -> tuple[Indices, list[tuple[int, int]]]:
     """Collapses those of the edges that fold nothing over and are not beside one that has gone."""
-    around = np.split((at := triangles_at_vertices(triangles, len(places))).indices, at.indptr[1:-1])
+    at = triangles_at_vertices(triangles, len(places))
+    near = ((at @ at.T) > 0).astype(int)
+    edges = edges[(near[edges[:, 0]] * near[edges[:, 1]]).sum(axis=1) == 4]  # else the surface would be pinched
+    edge_of, beside = at[edges[:, 0]].nonzero()
+    fans, gone, stays = triangles[beside], edges[edge_of, :1], edges[edge_of, 1:]
+    a, b, c = np.moveaxis(places[np.stack([fans, np.where(fans == gone, stays, fans)])], 2, 0)
+    is_folded = (unit(np.cross(b - a, c - a)).prod(axis=0).sum(axis=1) <= _LEAST_ALIGNMENT) & (fans != stays).all(
+        axis=1
+    )
     is_touched, successor, done = np.zeros(len(places), bool), np.arange(len(places)), []
-    for gone, stays in edges:
-        if is_touched[gone] or is_touched[stays]:
-            continue
-        fan = triangles[around[gone]]
-        if len({*fan.flat} & {*triangles[around[stays]].flat}) != 4:  # the surface would be pinched
-            continue
-        left = fan[(fan != stays).all(axis=1)]
-        a, b, c = np.moveaxis(places[np.stack([left, np.where(left == gone, stays, left)])], 2, 0)
-        if unit(np.cross(b - a, c - a)).prod(axis=0).sum(axis=1).min() > _LEAST_ALIGNMENT:
-            is_touched[fan], successor[gone] = True, stays
-            done.append((gone, stays))
+    for old, new in np.delete(edges, edge_of[is_folded], axis=0).tolist():
+        if not (is_touched[old] or is_touched[new]):
+            is_touched[near.indices[near.indptr[old] : near.indptr[old + 1]]], successor[old] = True, new
+            done.append((old, new))
     merged = successor[triangles]
     return merged[(merged != np.roll(merged, 1, axis=1)).all(axis=1)], done
