@@ -76,9 +76,10 @@ def paired(
         stroke = arms.earliest_stroke(gesture := _gesture(repertoire, *second), now)
         arms.play(gesture, stroke, now, is_held=False)
         times = np.arange(now, stroke + 2 / FPS, 1 / FPS)
-        baps = body_frames(arms.track(now), times, options)
+        faps = np.zeros((len(times), FAP_COUNT))
+        baps = body_frames(arms.track(now), times, faps, options)
         case = " then ".join(" ".join(each).strip() for each in (first, second))
-        yield case, clearance.faults(np.zeros((len(times), FAP_COUNT)), baps, FPS)
+        yield case, clearance.faults(faps, baps, FPS)
 
 
 def _checked(head: Path | None, synth: Synthesizer, texts: dict[str, str]) -> Iterator[tuple[str, Faults]]:

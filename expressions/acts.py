@@ -84,7 +84,49 @@ class ArmGesture:
 
 
 FaceAct = Pose | Gesture
-Act = FaceAct | ArmGesture
+Tag = tuple[str, tuple[tuple[str, str], ...]]
+"""A face tag's name and attributes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Sign:
+    name: str
+    words: tuple[str, ...] = ()
+    concept: str = ""  # which a sign of another dictionary may share
+    letter: str = ""  # that it spells
+    description: str = ""
+    tags: tuple[Tag, ...] = ()  # what the face and head do meanwhile, as written
+    acts: tuple[FaceAct, ...] = ()
+    movement: ArmGesture | None = None
+    parts: tuple["Sign", ...] = ()  # in place of a movement
+    language: str = ""  # of its dictionary
+
+    @property
+    def movements(self) -> tuple[ArmGesture, ...]:
+        return (self.movement,) if self.movement else tuple(each for part in self.parts for each in part.movements)
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """A face that lies over a stretch of signs."""
+
+    name: str
+    words: tuple[str, ...] = ()  # that call for it
+    ending: str = ""  # the punctuation that does
+    over: str = "clause"  # or "next": its word and the one after
+    tags: tuple[Tag, ...] = ()
+    acts: tuple[FaceAct, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Signing:
+    """The words in a tag are signed: each with its own sign, or all with this one."""
+
+    rule: Rule | None = None
+    sign: Sign | None = None
+
+
+Act = FaceAct | ArmGesture | Signing
 
 
 def expression_of(act: object) -> Pose | None:

@@ -5,15 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from expressions.acts import ActError, unknown
-from expressions.entries import entries_of, numbers
-from expressions.postures import FINGERS, Finger, Handshape, ThumbRest
+from expressions.entries import check_keys, entries_of, numbers
+from expressions.postures import FINGERS, THUMB_RESTS, Finger, Handshape, ThumbRest
 from expressions.tables import table
 
 _KEYS = ("like", "fingers", *FINGERS, "spread", "thumb")
 _BEND_LIMITS = ((-20, 95), (0, 110))
 _THUMB_LIMITS = ((-15, 80), (-15, 75), (-45, 45), (-20, 65), (-25, 85))
-_BONES = {"meets": 0, "beside": 1, "on": 2, "on the end of": 3}
-_THUMB_REST = re.compile(rf"({'|'.join(_BONES)}) ({'|'.join(FINGERS)})")
+_THUMB_REST = re.compile(rf"({'|'.join(THUMB_RESTS)}) ({'|'.join(FINGERS)})")
 _FLAT = Handshape((Finger(0, 0, 0),) * len(FINGERS), (0, 0, 0, 0, 0))
 
 
@@ -22,11 +21,15 @@ def read_handshapes(document: Mapping[str, Any], known: Mapping[str, Handshape])
     shapes = dict(known)
     for name, entry, blaming in entries_of(document, "handshapes", _KEYS):
         with blaming:
-            shapes[name] = _handshape(entry, shape_named(entry["like"], shapes) if "like" in entry else _FLAT)
+            shapes[name] = shape_named(entry, shapes)
     return shapes
 
 
 def shape_named(name: Any, shapes: Mapping[str, Handshape]) -> Handshape:
+    """Or as a table gives it in place."""
+    if isinstance(name, dict):
+        check_keys(name, _KEYS)
+        return _handshape(name, shape_named(str(name["like"]), shapes) if "like" in name else _FLAT)
     if (word := str(name).lower()) not in shapes:
         raise unknown("hand shape", word, shapes)
     return shapes[word]
@@ -45,10 +48,10 @@ def _handshape(entry: Mapping[str, Any], like: Handshape) -> Handshape:
 
 
 def _thumb(written: Any) -> tuple[float, ...] | ThumbRest:
-    if isinstance(written, str) and written.startswith(tuple(_BONES)) and " " in written:
+    if isinstance(written, str) and written.startswith(THUMB_RESTS) and " " in written:
         if not (rest := _THUMB_REST.fullmatch(written)):
             raise ActError(f'A thumb rests as in "on middle" or "meets index", not "{written}".')
-        return ThumbRest(rest[2], _BONES[rest[1]])
+        return ThumbRest(rest[2], THUMB_RESTS.index(rest[1]))
     return _named_or_given("thumb", written, "thumbs", _THUMB_LIMITS)
 
 

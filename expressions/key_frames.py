@@ -12,7 +12,7 @@ from expressions.postures import HAND_POINTS, PLACES, Hand, Handshape, Key, Post
 
 POSTURE_KEYS = ("hand", "other", "touch", "lean", "shrug")
 MOST_KEYS = 24
-_HAND_KEYS = ("at", "offset", "point", "fingers", "palm", "shape", "grips")
+_HAND_KEYS = ("at", "offset", "point", "fingers", "palm", "shape", "grips", "contact")
 _FARTHEST_CM = 60
 _WAYS: dict[str, Vector] = {
     "out": (1, 0, 0),
@@ -33,10 +33,10 @@ def read_keys(entries: Any, rest: Posture, shapes: Mapping[str, Handshape]) -> t
     stroke, written = 0, dict[str, Any]()
     for at, entry in enumerate(entries):
         with blaming(f"key {at + 1}"):
-            check_keys(entry, (*POSTURE_KEYS, "seconds", "stroke"))
+            check_keys(entry, (*POSTURE_KEYS, "seconds", "path", "stroke"))
             written = _changed(written, entry)
             seconds = number("seconds", entry["seconds"], 0.08, 5) if "seconds" in entry else None
-            keys.append(Key(read_posture(written, shapes, rest), seconds))
+            keys.append(Key(read_posture(written, shapes, rest), seconds, _lengths(entry, "path")))
             stroke = at if flag_in(entry, "stroke") else stroke
     return tuple(keys), stroke
 
@@ -52,7 +52,7 @@ def read_posture(written: Mapping[str, Any], shapes: Mapping[str, Handshape], re
         else:
             posture = Posture(hand, rest.other if rest and other == "rests" else _hand("other", other, shapes))
     if "touch" in written:
-        posture = replace(posture, touch=None if written["touch"] is False else _way("touch", written["touch"]))
+        posture = replace(posture, touch=_way_or_none(written, "touch"))
     lean, shrug = number("lean", written.get("lean", 0), -10, 30), number("shrug", written.get("shrug", 0), 0, 20)
     return replace(posture, lean=lean, shrug=shrug)
 
@@ -74,16 +74,25 @@ def _hand(key: str, entry: Any, shapes: Mapping[str, Handshape]) -> Hand:
         fingers, palm = _way("fingers", entry["fingers"]), _way("palm", entry["palm"])
         if abs(sum(a * b for a, b in zip(fingers, palm, strict=True))) > _NEARLY_PARALLEL:
             raise ActError("The palm cannot face along the line of the fingers.")
-        out, up, forward = numbers("offset", entry.get("offset", [0, 0, 0]), [(-_FARTHEST_CM, _FARTHEST_CM)] * 3)
         return Hand(
             choice("at", entry["at"], PLACES),
-            (out, up, forward),
+            _lengths(entry, "offset"),
             choice("point", entry.get("point", "wrist"), HAND_POINTS),
             fingers,
             palm,
             shape_named(entry["shape"], shapes),
             flag_in(entry, "grips"),
+            _way_or_none(entry, "contact"),
         )
+
+
+def _lengths(entry: Mapping[str, Any], key: str) -> Vector:
+    out, up, forward = numbers(key, entry.get(key, [0, 0, 0]), [(-_FARTHEST_CM, _FARTHEST_CM)] * 3)
+    return out, up, forward
+
+
+def _way_or_none(entry: Mapping[str, Any], key: str) -> Vector | None:
+    return None if entry.get(key, False) is False else _way(key, entry[key])
 
 
 def _way(key: str, written: Any) -> Vector:

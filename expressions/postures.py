@@ -11,7 +11,8 @@ Vector = tuple[float, float, float]
 Side = Literal["left", "right"]
 
 FINGERS = ("index", "middle", "ring", "little")
-PLACES = ("forehead", "nose", "mouth", "chin", "shoulder", "chest", "waist", "belly")
+ON_FACE = ("forehead", "nose", "mouth", "chin")
+PLACES = (*ON_FACE, "shoulder", "chest", "waist", "belly")
 HAND_POINTS = ("wrist", "palm", "thumb", *FINGERS)
 
 
@@ -21,6 +22,9 @@ class Finger(NamedTuple):
     knuckle: float
     middle: float
     spread: float  # toward the thumb
+
+
+THUMB_RESTS = ("meets", "beside", "on", "on the end of")  # as each `bone` is written
 
 
 class ThumbRest(NamedTuple):
@@ -45,6 +49,7 @@ class Hand:
     palm: Vector  # where it faces
     shape: Handshape
     grips: bool = False  # its fingers close until they meet the other hand
+    contact: Vector | None = None  # if it touches the face or the trunk: the way in which it slides until it does
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +61,12 @@ class Posture:
     lean: float = 0.0  # forward
     shrug: float = 0.0
 
+    @property
+    def is_at_face(self) -> bool:
+        return self.hand.at in ON_FACE or self.other.at in ON_FACE
+
 
 class Key(NamedTuple):
     posture: Posture
     seconds: float | None = None  # to get here from the key before; if it is not given, the distance decides
+    path: Vector = (0.0, 0.0, 0.0)  # how far the moving hands swing aside, half way here

@@ -3,18 +3,21 @@
 import re
 import tomllib
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from math import radians, sqrt
+from typing import Any
 
-from expressions.acts import Act, ActError, Curve, Faps, Gesture, Layer, Pose, mix, share, unknown
+from expressions.acts import Act, ActError, Curve, Faps, Gesture, Layer, Pose, Signing, mix, share, unknown
 from expressions.arms import MOST_TIMES, SIDES, TILT_CURVE, performed, shipped_arms
 from expressions.definitions import VOICE_TRAITS, define, face_of, shipped
 from expressions.directions import Directions, read_directions
+from expressions.signs import Dictionary
 from expressions.tables import expand, table
 from expressions.units import one_side, recipe_faps, weighted_names
 
-TAGS = ("expression", "face", "gesture", "gaze", "wink")
+TAGS = ("expression", "face", "gesture", "gaze", "wink", "sign")
 
 Attributes = Mapping[str, str]
 
@@ -43,10 +46,7 @@ class Repertoire:
     """
 
     def __init__(self, toml: str | None = None) -> None:
-        try:
-            own = tomllib.loads(toml or "")
-        except tomllib.TOMLDecodeError as error:
-            raise ActError(f"It is not valid TOML: {error}.") from None
+        own = _parsed(toml or "")
         self._definitions = define(own, shipped())
         everything = self._definitions.values()
         self._by_word = {word: each for each in everything for word in each.synonyms} | dict(self._definitions)
@@ -61,6 +61,16 @@ class Repertoire:
             table("directions")["directions"], self.interpret
         )
         return Directions(shipped_ones | self._own_directions)
+
+    @cached_property
+    def signs(self) -> Dictionary:
+        return Dictionary(shapes=self._arms.shapes).with_file(table("signs"), self.interpret)
+
+    def with_signs(self, toml: str) -> "Repertoire":
+        """With those of a user's sign dictionary too."""
+        both = copy(self)
+        both.signs = self.signs.with_file(_parsed(toml), self.interpret)
+        return both
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -84,8 +94,16 @@ class Repertoire:
             "gesture": self._gesture,
             "gaze": _gaze,
             "wink": _wink,
+            "sign": self._signing,
         }
         return readers[tag](given, intensity)
+
+    def _signing(self, given: Attributes, _: float) -> Signing:
+        _allow_only("sign", given, ("name", "rule"))
+        if "rule" in given and given["rule"] not in self.signs.rules:
+            raise unknown("rule", given["rule"], self.signs.rules, "rule")
+        sign = self.signs.named(given["name"]) if "name" in given else None
+        return Signing(self.signs.rules.get(given.get("rule", "")), sign)
 
     def _gesture(self, given: Attributes, intensity: float) -> Act:
         attribute, name = _type_of("gesture", given, "nod", ("times", "side", "value"))
@@ -131,6 +149,13 @@ class Repertoire:
             parts=tuple((each.name, round(amount, 6)) for each, amount in parts),
             voice=tuple(max(1 + voice.get(trait, 0.0), 0.5) for trait in VOICE_TRAITS),
         )
+
+
+def _parsed(toml: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(toml)
+    except tomllib.TOMLDecodeError as error:
+        raise ActError(f"It is not valid TOML: {error}.") from None
 
 
 def _face(given: Attributes, intensity: float) -> Pose:

@@ -92,7 +92,10 @@ class ReadingOptions(OptionGroup):
         False, "The text is a language model's reply: skip what is not for the ear, and mend its tags."
     )
     lexicon: File = _option(None, "A file of your own readings.", names_file=True, is_operators=True)
-    expressions: File = _option(None, "A TOML file of your own expressions.", names_file=True, is_operators=True)
+    expressions: File = _option(
+        None, "A TOML file of your own expressions and gestures.", names_file=True, is_operators=True
+    )
+    signs: File = _option(None, "A TOML dictionary of your own signs.", names_file=True, is_operators=True)
 
 
 @dataclass(frozen=True)

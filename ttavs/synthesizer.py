@@ -50,7 +50,7 @@ class Synthesizer:
         given = SpeechOptions(*arguments, **options)
         loaded: dict[str, Any] = {"visemes": load_visemes(given.visemes)}  # once, and not for each utterance
         self._options = replace(given, **loaded)
-        self._voice, self._repertoire = load_voice(given.voice), load_repertoire(given.expressions)
+        self._voice, self._repertoire = load_voice(given.voice), load_repertoire(given.expressions, given.signs)
         self._new_reader = partial(Reader, load_lexicon(given.lexicon), self._repertoire, given)
         head = None if given.head is None else existing_head(given.head)
         self._figure = load_figure(head) if given.framing == "body" else None
@@ -149,6 +149,30 @@ class Synthesizer:
         async with aclosing(fed_in_thread(follower.feed, follower.finish, given)) as chunks:
             async for chunk in chunks:
                 yield chunk
+
+    def sign(self, text: str | None = None, *, message: File | None = None) -> Speech:
+        """Signs a text in silence, with the body whatever the framing; or else a `message` in the format `signs`.
+
+        No Deaf signer has seen these signs, and signing words in spoken order is not Chinese Sign Language.
+        """
+        return Speech.join(self.stream_signs(text, message=message))
+
+    def stream_signs(self, text: str | None = None, *, message: File | None = None) -> Iterator[Speech]:
+        """`sign`, in chunks."""
+        from ttavs.inputs.text import read_bytes
+        from ttavs.pipeline.messages import LARGEST_MESSAGE_BYTES, decode
+
+        if (text is None) == (message is None):
+            raise InputError("Give either a text to sign, or a message of signs.")
+        blank = replace(self._blank, voice="", baps=np.zeros((0, BAP_COUNT), np.float32))
+        reader, figure = self._new_reader(only_signs=True), load_figure(blank.head)
+        utterance = Utterance(reader, Spoken(self._voice), self._options, blank, figure)
+        if message is None:
+            self.check(text or "")
+            yield from utterance.finish(text or "")
+        else:
+            data = message if isinstance(message, bytes) else read_bytes(Path(message), LARGEST_MESSAGE_BYTES)
+            yield from utterance.perform(decode(data, self._repertoire))
 
     def idle(self, seconds: float, *, expression: str = "neutral") -> Speech:
         """A silent, waiting presenter. It starts and ends still and upright, so it loops, and joins any speech."""

@@ -1,5 +1,6 @@
 """Puts the arms' gestures and beats on the clock, so that each flows from where the one before has left the hands."""
 
+from dataclasses import replace
 from functools import lru_cache
 from math import inf
 from typing import NamedTuple
@@ -8,16 +9,18 @@ import numpy as np
 
 from expressions import ArmGesture
 from expressions.arms import Home, homes, resting
-from expressions.postures import Posture
+from expressions.postures import Key, Posture
 from ttavs.body.bones import HANDEDNESS
 from ttavs.body.figure import Figure
-from ttavs.body.paths import path_between
+from ttavs.body.paths import Path, path_between
 from ttavs.body.solving import solve
 from ttavs.datatypes.arrays import Array, smoothstep
 from ttavs.mpeg4.baps import BAP_COLUMN, BAP_COUNT
 
 _MOST_HURRIED = 0.68  # the least share of its easy time that a preparation may take
 _RETURN_PACE = 1.15  # hands come back more slowly than they go
+_SIGNING_PACE = 0.85  # and go from sign to sign more quickly
+_SOFTNESS = 0.4  # which comes near to the path of least jerk
 _DWELL = 0.08  # seconds for which even a hurried gesture stays
 _WORTH_RESTING = 0.4  # with less time than this at rest, the hands go straight on to what is next
 _OVERLAP = 0.08  # a stroke starts this long before its preparation ends, so that the hand never quite stops
@@ -38,8 +41,10 @@ class Move(NamedTuple):
 class Track(NamedTuple):
     """Moves add up, so they may overlap."""
 
+    figure: Figure
     base: Array
     moves: tuple[Move, ...] = ()
+    is_at_face: bool = False  # a hand may be there at some time
 
     def at(self, times: Array) -> Array:
         angles = np.tile(self.base, (len(times), 1))
@@ -66,7 +71,7 @@ class Choreographer:
     def __init__(self, figure: Figure) -> None:
         self._figure, self._posture = figure, resting()  # which the moves so far end in
         self._base, self._moves = solve(figure, resting()), list[Move]()
-        self._still_from = -inf
+        self._still_from = self._left_face = -inf
         self._hold = self._least_hold = -inf  # when the hands may go back to rest
         self._home: Home | None = None  # while the hands are there
         self._last_home: Home | None = None
@@ -87,21 +92,36 @@ class Choreographer:
             if last.end + _DWELL + _MOST_HURRIED * self._lead(self._posture, gesture) <= stroke:
                 break
             self._posture, self._still_from = last.origin, self._moves.pop().start
-        self.relax(now, stroke - self._lead(resting(), gesture) - _WORTH_RESTING - self.seconds_to_rest())
+        self._make_way(now, stroke - self._lead(resting(), gesture))
         lead = self._lead(self._posture, gesture)
         start = time = max(now, self._still_from + _DWELL, stroke - lead)
         pace = max((stroke - start) / lead, _MOST_HURRIED)
-        for at, (posture, seconds) in enumerate(gesture.keys):
-            path = path_between(self._figure, self._posture, posture)
-            is_timed = at > 0 and seconds is not None
-            length = (seconds or 0.0 if is_timed else path.seconds) * (pace if at <= gesture.stroke else 1)
+        for at, key in enumerate(gesture.keys):
             time -= pace * _overlap(gesture) if at == 1 else 0
-            origin = self._posture if at > gesture.stroke + 1 else None
-            self._moves.append(Move(time, time + length, path.angles, origin, 0.0 if is_timed else 0.4))
-            self._posture, time = posture, time + length
-        self._still_from, self._least_hold, self._home, self._pace = time, time + gesture.hold, None, 1.0
+            is_repeat = at > gesture.stroke + 1
+            self._move_to(key, time, pace if at <= gesture.stroke else 1, is_arrival=at == 0, may_go=is_repeat)
+            time = self._still_from
+        self._least_hold = time + gesture.hold
         self._hold = time + gesture.longest if is_held else self._least_hold
         return start, self._least_hold
+
+    def earliest_arrival(self, movement: ArmGesture, now: float, rate: float) -> float:
+        """When the hands could be in the first pose of a sign."""
+        return max(now, self._still_from) + _SIGNING_PACE / rate * self._path(self._posture, movement.keys[0]).seconds
+
+    def sign(self, movement: ArmGesture, due: float, now: float, rate: float) -> tuple[float, float]:
+        """Makes all of a sign, no sooner than it is due. Gives when the hands arrive, and when they may leave."""
+        first, *others = movement.keys
+        self._make_way(now, due - self._path(resting(), first).seconds)
+        if first.posture == self._posture != resting():  # as for a doubled letter
+            self._move_to(_drawn_back(first.posture), max(now, self._still_from), 1 / rate)
+        arrival = max(due, self.earliest_arrival(movement, now, rate))
+        pace = _SIGNING_PACE / rate
+        self._move_to(first, arrival - pace * self._path(self._posture, first).seconds, pace, is_arrival=True)
+        for key in others:
+            self._move_to(key, self._still_from, 1 / rate)
+        self._still_from = self._hold = self._least_hold = self._still_from + movement.hold / rate
+        return arrival, self._still_from
 
     def release(self, time: float) -> None:
         """The words of the gesture that is held end then."""
@@ -124,7 +144,7 @@ class Choreographer:
         if start < max(now, free) or stroke + _BEAT_HOLD + back > done_by:
             return
         if not self._home:
-            self._moves.append(Move(start, start + pace * raising.seconds, raising.angles, softness=0.4))
+            self._moves.append(Move(start, start + pace * raising.seconds, raising.angles, softness=_SOFTNESS))
         self._moves += [Move(stroke + a, stroke + b, _lift(home.moving) * size * share) for a, b, share in _BEAT_PHASES]
         self._posture, self._home, self._last_home, self._pace = home.posture, home, home, pace
         self._still_from = self._hold = self._least_hold = stroke + _BEAT_HOLD
@@ -142,11 +162,8 @@ class Choreographer:
     def relax(self, now: float, before: float = inf) -> float:
         """Sends the hands back to rest, if they may start before then. Gives the time from which they are still."""
         if self._posture != resting() and (start := max(now, self._hold, self._still_from)) < before:
-            self._still_from = start + self.seconds_to_rest()
-            angles = path_between(self._figure, self._posture, resting()).angles
-            self._moves = [*(move._replace(origin=None) for move in self._moves)]
-            self._moves.append(Move(start, self._still_from, angles, softness=0.4))
-            self._posture, self._home = resting(), None
+            self._moves = [move._replace(origin=None) for move in self._moves]
+            self._move_to(Key(resting()), start, self._pace * _RETURN_PACE, is_arrival=True)
         return self._still_from
 
     def track(self, now: float) -> Track:
@@ -154,15 +171,37 @@ class Choreographer:
         for move in (move for move in self._moves if move.end <= now):
             self._base = self._base + move.angles[-1] - move.angles[0]
         self._moves = [move for move in self._moves if move.end > now]
-        return Track(self._base, tuple(self._moves))
+        return Track(self._figure, self._base, tuple(self._moves), self._posture.is_at_face or self._left_face > now)
+
+    def _make_way(self, now: float, next_start: float) -> None:
+        self.relax(now, next_start - _WORTH_RESTING - self.seconds_to_rest())
+
+    def _path(self, start: Posture, key: Key) -> Path:
+        return path_between(self._figure, start, key.posture, *([key.path] if any(key.path) else []))
+
+    def _move_to(self, key: Key, start: float, pace: float, *, is_arrival: bool = False, may_go: bool = False) -> None:
+        """An arrival takes the time that its distance needs, whatever its key says."""
+        path, seconds = self._path(self._posture, key), None if is_arrival else key.seconds
+        end = start + pace * (seconds or path.seconds)
+        self._moves.append(
+            Move(start, end, path.angles, self._posture if may_go else None, 0.0 if seconds else _SOFTNESS)
+        )
+        self._left_face = end if self._posture.is_at_face else self._left_face
+        self._posture, self._still_from, self._home, self._pace = key.posture, end, None, 1.0
 
     def _lead(self, start: Posture, gesture: ArmGesture) -> float:
         """From the start of the preparation to the stroke, at an easy pace."""
         seconds = -_overlap(gesture)
         for at, key in enumerate(gesture.keys[: gesture.stroke + 1]):
-            seconds += key.seconds if at and key.seconds else path_between(self._figure, start, key.posture).seconds
+            seconds += key.seconds if at and key.seconds else self._path(start, key).seconds
             start = key.posture
         return seconds
+
+
+def _drawn_back(posture: Posture) -> Key:
+    out, up, forward = posture.hand.offset
+    hand = replace(posture.hand, offset=(out + 3, up + 1, forward + (3 if posture.hand.contact else -2)), contact=None)
+    return Key(replace(posture, hand=hand, touch=None), 0.16)
 
 
 def _overlap(gesture: ArmGesture) -> float:

@@ -8,11 +8,15 @@ from numpy.typing import NDArray
 from expressions import ArmGesture
 from expressions.arms import resting
 from ttavs.animation import life
+from ttavs.animation.acting import HEAD
 from ttavs.animation.choreography import Track
-from ttavs.body.bones import HANDEDNESS, HIGHEST, LOWEST
+from ttavs.body.bones import HANDEDNESS, HIGHEST, LOWEST, TRUNK_COLUMNS
 from ttavs.body.figure import Figure
+from ttavs.body.reaching import shifted
 from ttavs.body.solving import solve
+from ttavs.body.vectors import X, Y, Z, about, turned
 from ttavs.datatypes.arrays import Array, smoothstep
+from ttavs.mpeg4 import FAP_COUNT
 from ttavs.mpeg4.baps import BAP_COLUMN, BAP_COUNT
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.options import SpeechOptions
@@ -26,13 +30,16 @@ _BREATH_HZ = (0.22, 0.28)  # 13 to 17 a minute
 _WEIGHT = {"root_roll": 0.85, "vl5_roll": -0.9, "vl3_roll": -0.7, "vt6_roll": 0.35}
 _TURN = {"root_torsion": 2.2}
 _SHIFT_HZ = (0.05, 0.11)
+_NEAR_CM, _FAR_CM = 3.5, 9
 _FADE = 1.2
 _LEAST, _MOST = np.ceil(LOWEST / ANGLE_UNIT_RAD), np.floor(HIGHEST / ANGLE_UNIT_RAD)
 
 
-def body_frames(track: Track, times: Array, options: SpeechOptions, settling: Array | float = 1.0) -> Baps:
+def body_frames(track: Track, times: Array, faps: Array, options: SpeechOptions, settling: Array | float = 1.0) -> Baps:
     """The BAPs at `times`, as `(frames, 186)` whole numbers. `settling` scales what she does of her own accord."""
     angles = track.at(times)
+    if track.is_at_face:
+        angles = _following_head(track.figure, angles, faps)
     if options.life:
         angles += _living(life.seed_of(options), times) * (smoothstep(times / _FADE) * settling)[:, None]
     return _whole(angles)
@@ -40,12 +47,35 @@ def body_frames(track: Track, times: Array, options: SpeechOptions, settling: Ar
 
 def waiting_body(figure: Figure, times: Array, options: SpeechOptions) -> Baps:
     """A body that rests and lives, and is still at 0 and at the last of `times`."""
-    return body_frames(Track(solve(figure, resting())), times, options, smoothstep((times[-1] - times) / _FADE))
+    track = Track(figure, solve(figure, resting()))
+    return body_frames(
+        track, times, np.zeros((len(times), FAP_COUNT)), options, smoothstep((times[-1] - times) / _FADE)
+    )
 
 
 def still_body(figure: Figure, gesture: ArmGesture | None = None) -> Baps:
     """The `(186,)` BAPs of a gesture at its stroke, or of her rest."""
     return _whole(solve(figure, gesture.keys[gesture.stroke].posture if gesture and gesture.keys else resting()))
+
+
+def _following_head(figure: Figure, angles: Array, faps: Array) -> Array:
+    """A hand at the face goes with it as the head turns, and less so the farther off it is."""
+    upright = angles.copy()
+    upright[:, TRUNK_COLUMNS] = 0
+    pitch, yaw, roll = faps[:, HEAD].T * ANGLE_UNIT_RAD
+    turns = about(Y, yaw) @ about(X, pitch) @ about(Z, roll)
+    for side, centres in figure.centres(upright).items():
+        balls, chin = figure.balls[side], figure.places["chin"][1]
+        gaps = (
+            np.maximum(figure.trunk.gaps(centres, balls.radii)[0], chin - centres[..., 1])[:, balls.of_hand] / figure.cm
+        )
+        nearness = smoothstep((_FAR_CM - gaps.min(axis=1)) / (_FAR_CM - _NEAR_CM))
+        if nearness.any():
+            weights = np.exp(gaps.min(axis=1, keepdims=True) - gaps)[..., None]
+            nearest = (centres[:, balls.of_hand] * weights).sum(axis=1) / weights.sum(axis=1) - figure.pivot
+            upright = shifted(figure, upright, side, nearness[:, None] * (turned(turns, nearest) - nearest))
+    upright[:, TRUNK_COLUMNS] = angles[:, TRUNK_COLUMNS]
+    return upright
 
 
 def _whole(angles: Array) -> Baps:

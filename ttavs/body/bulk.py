@@ -45,6 +45,7 @@ class Trunk(NamedTuple):
     bottom: float
     step: float
     reaches: Array  # (slices, ways): how far each slice extends along each of `_WAYS`
+    surface: Array  # (points, 3), for a hand that is to touch it
 
     def front(self, height: float) -> float:
         return float(self._reaches_at(np.array(height))[0])
@@ -71,7 +72,7 @@ def trunk_of(points: Array, bones: Indices, skeleton: Skeleton, arm: float) -> T
     reaches[filled] = np.maximum.reduceat(own[order] @ _WAYS.T, firsts)
     # A ball is tested against the slice of its centre alone, so each slice takes in its neighbours.
     padded = np.pad(reaches, ((1, 1), (0, 0)), "edge")
-    return Trunk(float(bottom), step, np.max([padded[:-2], reaches, padded[2:]], axis=0))
+    return Trunk(float(bottom), step, np.max([padded[:-2], reaches, padded[2:]], axis=0), own)
 
 
 def arm_balls(points: Array, bones: Indices, skeleton: Skeleton, side: str) -> Balls:

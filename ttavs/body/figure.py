@@ -38,6 +38,7 @@ class Figure:
     trunk: Trunk
     balls: Mapping[str, Balls]  # by side
     view: View
+    pivot: Array  # about which the head turns
 
     @property
     def cm(self) -> float:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from expressions.postures import Posture
+from expressions.arms import resting
+from expressions.postures import Posture, Vector
 from ttavs.body.bones import BONE, HANDEDNESS, SIDES, TRUNK_COLUMNS
 from ttavs.body.contact import blocked_stretches, distances, out_of_trunk, pair_reaches, shared
 from ttavs.body.figure import Figure
 from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted, within_limits
 from ttavs.body.skeleton import local_rotations
-from ttavs.body.solving import solve
+from ttavs.body.solving import hand_of, solve
 from ttavs.body.vectors import about, axis_and_angle, unit
 from ttavs.datatypes.arrays import Array
 
@@ -33,9 +34,15 @@ class Path(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def path_between(figure: Figure, start: Posture, end: Posture) -> Path:
+def path_between(figure: Figure, start: Posture, end: Posture, swing: Vector = (0, 0, 0)) -> Path:
+    """The hands that move `swing` aside by that much half way, so two such paths make a circle."""
     angles = _spherical(solve(figure, start), solve(figure, end))
     leaning, angles[:, TRUNK_COLUMNS] = angles[:, TRUNK_COLUMNS], 0  # the solids are those of an upright trunk
+    for side in (side for side in SIDES if any(swing) and hand_of(start, side) != hand_of(end, side)):
+        if hand_of(end, side) not in (resting().hand, resting().other):
+            angles[1:-1] = shifted(
+                figure, angles[1:-1], side, np.outer(_BULGE[1:-1], swing * mirror_of(side) * figure.cm)
+            )
     for _ in range(_TRIES):
         centres = figure.centres(angles)
         shifts = {side: _round_trunk(figure, centres[side], side) for side in SIDES}
@@ -62,8 +69,13 @@ def _spherical(start: Array, end: Array) -> Array:
 
 
 def _round_trunk(figure: Figure, centres: Array, side: str) -> Array:
-    shifts = out_of_trunk(figure, centres[1:-1], side)
-    depths = np.linalg.norm(shifts, axis=1) - _SPARE_CM * figure.cm  # a hand at rest has that much to spare
+    """A hand that touches the body at either end is inside its slices there, and need only come out as it leaves."""
+    shifts = out_of_trunk(figure, centres, side)
+    depths = np.linalg.norm(shifts, axis=1)
+    allowed = (
+        np.where(SHARES < 0.5, depths[0], depths[-1]) * (1 - _BULGE**2) + np.minimum(depths[0], depths[-1]) * _BULGE**2
+    )
+    shifts, depths = shifts[1:-1], (depths - allowed)[1:-1] - _SPARE_CM * figure.cm  # a hand has that much to spare
     worst = (depths / _BULGE[1:-1]).argmax()
     if depths[worst] <= 0:
         return np.zeros(3)

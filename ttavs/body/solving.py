@@ -6,7 +6,7 @@ import numpy as np
 
 from expressions.postures import Hand, Posture
 from ttavs.body.bones import BONE, SIDES
-from ttavs.body.contact import TOUCH_CM, blocked_stretches, out_of_trunk, overlaps, pair_reaches, shared
+from ttavs.body.contact import TOUCH_CM, blocked_stretches, onto_surface, out_of_trunk, overlaps, pair_reaches, shared
 from ttavs.body.figure import Figure
 from ttavs.body.fingers import DIGIT_NAMED, gripping, shaped
 from ttavs.body.reaching import mirror_of, reach, shifted
@@ -22,8 +22,7 @@ _TRIES = 4
 @lru_cache(maxsize=1024)
 def solve(figure: Figure, posture: Posture) -> Array:
     """One frame of angles. The hands end up in the picture, and outside the trunk, the head and each other."""
-    own = posture.side[0]
-    hands = {side: posture.hand if side == own else posture.other for side in SIDES}
+    hands = {side: hand_of(posture, side) for side in SIDES}
     angles = shaped(figure, "l", hands["l"].shape) + shaped(figure, "r", hands["r"].shape)
     leaning = np.zeros_like(angles)
     leaning[[BAP_COLUMN[name] for name in _LEAN]] = np.radians(posture.lean) * np.array([*_LEAN.values()])
@@ -35,6 +34,10 @@ def solve(figure: Figure, posture: Posture) -> Array:
     angles = angles + leaning
     angles.flags.writeable = False
     return angles
+
+
+def hand_of(posture: Posture, side: str) -> Hand:
+    return posture.hand if posture.side.startswith(side) else posture.other
 
 
 def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float, leaning: Array) -> Array:
@@ -50,9 +53,12 @@ def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float, 
         shift -= figure.view.overshoot(
             centres[1, balls.of_hand], balls.radii[balls.of_hand] + _FRAME_MARGIN_CM * figure.cm
         )
-        if not shift.any():
+        if hand.contact or not shift.any():
             break
         wrist = wrist + shift + 0.1 * figure.cm * unit(shift)
+    for _ in range(2 if hand.contact else 0):
+        slide = onto_surface(figure, figure.centres(angles)[side], side, np.array(hand.contact) * mirror)
+        angles = shifted(figure, angles[None], side, slide[None])[0]
     return angles
 
 

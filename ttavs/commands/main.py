@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 import ttavs
-from ttavs.commands import batch, capture, demo, doctor, head, live, play, read, say, serve, still, voices
+from ttavs.commands import batch, capture, demo, doctor, head, live, play, read, say, serve, sign, still, voices
 from ttavs.commands.running import new_app, run
 
 app = new_app("Marked-up Mandarin in, a speaking, expressive 3D face out.")
 _COMMANDS = (
     say.say,
+    sign.sign,
     read.read,
     still.still,
     play.play,

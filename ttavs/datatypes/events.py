@@ -56,3 +56,16 @@ class MarkEvent:
     name: str
     time: float
     span: Span  # of its tag
+
+
+@dataclass(frozen=True, slots=True)
+class SignEvent:
+    """From the hands' arrival in a sign's first pose until they may leave its last."""
+
+    name: str  # in its dictionary
+    concept: str
+    text: str  # the word that it stands for, or helps to spell
+    letter: str  # if it spells one
+    span: Span
+    start: float
+    end: float

@@ -31,6 +31,7 @@ FORMATS = {
     "vrma": Format("vrma", "model/gltf-binary"),
     "wav": Format("wav", "audio/wav"),
     "fap": Format("fap", "text/plain"),
+    "signs": Format("signs", "application/octet-stream"),
     "json": Format("timeline", "application/json"),
     "png": Format("plot", "image/png", is_drawn=True),
     "mp3": Format("compressed", "audio/mpeg", ("mp3",)),

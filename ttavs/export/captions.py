@@ -6,11 +6,12 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ttavs.datatypes.events import WordEvent
+from ttavs.datatypes.events import SignEvent, WordEvent
 from ttavs.pipeline.performance import Performance
 
 _LONGEST_CAPTION = 18  # characters, which fit one line of a video
 _SHORTEST_CLAUSE, _LONGEST_GAP_S, _LINGER_S = 6, 0.6, 0.3
+_BEFORE_SIGN_S = 0.1
 
 
 class Caption(NamedTuple):
@@ -47,7 +48,23 @@ def sentences(words: Sequence[WordEvent], texts: Sequence[str], longest: float =
             first, length = at + 1, 0
 
 
-def captions_of(speech: Performance, end: float) -> Iterator[Caption]:
+def captions_of(speech: Performance, end: float) -> list[Caption]:
+    """Of the words; or of each sign, if she signs in silence."""
+    return list(_word_captions(speech, end) if speech.words else _sign_captions(speech.signs, end))
+
+
+def _sign_captions(signs: Sequence[SignEvent], end: float) -> Iterator[Caption]:
+    """A spelt word's letters come one by one."""
+    spelt = ""
+    for before, sign, after in zip((None, *signs), signs, (*signs[1:], None), strict=False):
+        goes_on = before and before.letter and (before.text, before.span) == (sign.text, sign.span)
+        spelt = f"{spelt if goes_on else ''} {sign.letter.upper()}"
+        text = f"{sign.text}:{spelt}" if sign.letter and sign.letter != sign.text else sign.letter.upper() or sign.text
+        following = after.start - _BEFORE_SIGN_S if after else end
+        yield Caption(max(sign.start - _BEFORE_SIGN_S, 0), min(sign.end + _LINGER_S, following), text)
+
+
+def _word_captions(speech: Performance, end: float) -> Iterator[Caption]:
     words, texts = speech.words, word_texts(speech)
     for run in sentences(words, texts, _LONGEST_CAPTION):
         following = words[run.stop].start if run.stop < len(words) else end
@@ -84,6 +101,8 @@ def textgrid(speech: Performance, end: float) -> str:
         "phones": [(each.start, each.end, each.symbol) for each in speech.phones],
         "visemes": [(each.start, each.end, each.name) for each in speech.visemes],
     }
+    if speech.signs:
+        tiers["signs"] = [(each.start, each.end, each.name) for each in speech.signs]
     extent = [f"xmin = {speech.offset:.6f}", f"xmax = {end:.6f}"]
     lines = ['File type = "ooTextFile"', 'Object class = "TextGrid"', "", *extent, "tiers? <exists>"]
     lines += [f"size = {len(tiers)}", "item []:"]

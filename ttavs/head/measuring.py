@@ -31,7 +31,8 @@ def figure_of(head: Head) -> Figure:
     heights = {name: shoulder[1] - drop * arm for name, drop in _ON_TRUNK.items()} | _face_heights(head)
     places = {name: np.array([_middle(skeleton), height, trunk.front(height)]) for name, height in heights.items()}
     view = View(np.array(framing.centre), framing.half_width, _SURE_HEIGHT * framing.half_height, framing.distance)
-    return Figure(skeleton, arm, places, trunk, {side: arm_balls(points, bones, skeleton, side) for side in "lr"}, view)
+    balls = {side: arm_balls(points, bones, skeleton, side) for side in "lr"}
+    return Figure(skeleton, arm, places, trunk, balls, view, head.pivot.astype(float))
 
 
 def _middle(skeleton: Skeleton) -> float:

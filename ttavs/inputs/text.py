@@ -39,11 +39,11 @@ def checked_text(piece: object) -> str:
 
 
 def read_text(path: Path, *, encoding: str | None = None, limit_bytes: int = LARGEST_FILE_BYTES) -> str:
-    return decode(_read(path, limit_bytes), encoding=encoding, name=str(path), limit_bytes=limit_bytes)
+    return decode(read_bytes(path, limit_bytes), encoding=encoding, name=str(path), limit_bytes=limit_bytes)
 
 
 def read_numbers(path: Path) -> str:
-    return decode_numbers(_read(path, LARGEST_FILE_BYTES), str(path), LARGEST_FILE_BYTES)
+    return decode_numbers(read_bytes(path, LARGEST_FILE_BYTES), str(path), LARGEST_FILE_BYTES)
 
 
 def decode_numbers(data: bytes, name: str, limit_bytes: int) -> str:
@@ -56,7 +56,7 @@ def decode_numbers(data: bytes, name: str, limit_bytes: int) -> str:
         return data.decode("latin-1").replace("\r\n", "\n")
 
 
-def _read(path: Path, limit_bytes: int) -> bytes:
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
     """A little over the limit at most."""
     try:
         with path.open("rb") as file:

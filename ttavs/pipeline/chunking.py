@@ -43,7 +43,7 @@ class Chunker:
         rows = slice(frames.start - whole.first_frame, frames.stop - whole.first_frame)
         events: dict[str, Any] = {
             name: tuple(each for each in getattr(whole, name) if start <= each.start < end)
-            for name in ("words", "syllables", "phones")
+            for name in ("words", "syllables", "phones", "signs")
         }
         for name in ("visemes", "expressions"):
             clipped = (
@@ -66,6 +66,7 @@ class Chunker:
             said=tuple(each for each in whole.said if (is_first or start <= each[0]) and (each[0] < end or is_final)),
             warnings=whole.warnings if is_first else (),
             _dominance=whole._dominance if is_first else (),
+            _signed=whole._signed if is_first else (),
             **events,
         )
 

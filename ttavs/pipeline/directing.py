@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import inf
 
-from expressions import ArmGesture, Gesture, Layer, Pose, Repertoire
+from expressions import ArmGesture, Gesture, Layer, Pose, Repertoire, Signing
 from ttavs.animation.acting import TimedAct
 from ttavs.datatypes.events import ExpressionEvent, MarkEvent
 from ttavs.errors import InputError
@@ -61,6 +61,8 @@ class Director:
 
     def _follow(self, anchor: Anchor, time: float, is_for_all: bool) -> tuple[str, ...]:
         """Gives the warnings."""
+        if isinstance(anchor.what, Signing):
+            return ("<sign> needs a text, so with sound alone it is left out.",)
         if isinstance(anchor.what, ArmGesture):
             return self._follow_arms(anchor, anchor.what, time, is_for_all)
         if isinstance(anchor.what, str):

@@ -7,8 +7,9 @@ from typing import Generic
 import numpy as np
 
 from expressions import Repertoire
+from ttavs.animation.choreography import Track
 from ttavs.animation.live import LiveFace
-from ttavs.animation.standing import Baps, body_frames
+from ttavs.animation.standing import body_frames
 from ttavs.body.figure import Figure
 from ttavs.errors import InputError
 from ttavs.inputs.pcm import Piece, PieceReader
@@ -67,7 +68,7 @@ class Follower(Generic[Chunk]):
         first, rate = self._sample, self._blank.sample_rate
         start, end, frames = first / rate, last / rate, frames_between(first, last, self._blank)
         self._face.hear(self._hearing.take())
-        baps = self._body(start, end, frames)
+        arms = self._arms(start, end)
         acts, expressions, marks = self._director.take(start, end, is_last=self._is_finished)
         faps, visemes = self._face.next(acts, start, end, frames)
         chunk = replace(
@@ -77,7 +78,7 @@ class Follower(Generic[Chunk]):
             offset=start,
             first_frame=frames.start,
             faps=faps.astype(np.float32),
-            baps=baps,
+            baps=arms and body_frames(arms, np.array(frames) / self._blank.fps, faps, self._options),
             visemes=visemes,
             expressions=expressions,
             marks=marks,
@@ -88,9 +89,9 @@ class Follower(Generic[Chunk]):
         self._text, self._viseme, self._warnings = "", visemes[-1].name, []
         return chunk
 
-    def _body(self, start: float, end: float, frames: range) -> Baps | None:
+    def _arms(self, start: float, end: float) -> Track | None:
         if self._gesturing is None:
             return None
         director = self._director
         director.add(self._gesturing.next(director.take_gestures(end), self._face.stresses, director.acts, end))
-        return body_frames(self._gesturing.track(start), np.array(frames) / self._blank.fps, self._options)
+        return self._gesturing.track(start)

@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from expressions import ArmGesture, Pose, expression_of
+from expressions import ArmGesture, Pose, Signing, expression_of
 from ttavs.animation import life
 from ttavs.animation.acting import TimedAct
 from ttavs.animation.choreography import Choreographer, Track
 from ttavs.body.figure import Figure
 from ttavs.datatypes.arrays import Array
-from ttavs.datatypes.events import Span
+from ttavs.datatypes.events import SignEvent, Span
 from ttavs.options import SpeechOptions
+from ttavs.pipeline.sign_timing import SignTimer
 from ttavs.text.cells import Anchor
 from ttavs.text.phrase import Cue, Phrase
 from ttavs.voices.voice import Sound
@@ -28,6 +29,7 @@ _VIGOUR_LIMITS, _EXCLAIMING = (0.55, 1.5), 1.1
 _SPILL = 0.3
 # With no text, a stress is known only once it is heard, so the hands set out then and beat this much later.
 _LIVE_BEAT_DELAY = 0.8
+_ADVICE = 'Set the option framing to "body".'
 
 
 class _Stroke(NamedTuple):
@@ -37,17 +39,25 @@ class _Stroke(NamedTuple):
     span: Span | None  # of a tag that holds it
 
 
-def without_arms(what: ArmGesture) -> tuple[Pose | None, tuple[str, ...]]:
+class Planned(NamedTuple):
+    arms: Track
+    acts: list[TimedAct]  # with what the face does for the gestures and signs
+    end: float  # until when the phrase should last, for its signs
+
+
+def without_arms(what: ArmGesture | Signing) -> tuple[Pose | None, tuple[str, ...]]:
     """What takes a gesture's place with the framing "head", and the warnings."""
+    if isinstance(what, Signing):
+        return None, (f"Signing needs arms, so the words are only spoken. {_ADVICE}",)
     if what.is_optional:
         return what.face if what.name == "bow" else None, ()
-    return None, (f'The gesture "{what.name}" needs arms, so it is left out. Set the option framing to "body".',)
+    return None, (f'The gesture "{what.name}" needs arms, so it is left out. {_ADVICE}',)
 
 
 def for_head_alone(phrase: Phrase) -> Phrase:
     cues, warnings = list[Cue](), phrase.warnings
     for cue in phrase.cues:
-        what, more = without_arms(cue.what) if isinstance(cue.what, ArmGesture) else (cue.what, ())
+        what, more = without_arms(cue.what) if isinstance(cue.what, ArmGesture | Signing) else (cue.what, ())
         cues += [] if what is None else [replace(cue, what=what)]
         warnings += more if cue.edge != "close" else ()
     return replace(phrase, cues=tuple(cues), warnings=warnings)
@@ -79,10 +89,15 @@ class _Gesturing:
 class PhraseGesturing(_Gesturing):
     """For one utterance with a text. A sound's times count from the utterance's start."""
 
-    _counting: Cue | None = None  # an open tag that shows whichever numbers are spoken
+    def __init__(self, figure: Figure, options: SpeechOptions) -> None:
+        super().__init__(figure, options)
+        self._signs = SignTimer(self._arms, options.rate)
+        self._counting: Cue | None = None  # an open tag that shows whichever numbers are spoken
 
     def wait_before(self, phrase: Phrase, sound: Sound, start: float) -> float:
-        """How long the voice should wait, for the phrase's first gesture to land on its syllable."""
+        """How long the voice should wait, for the phrase's first sign or gesture to come with its word."""
+        if phrase.signs:
+            return self._signs.wait_before(phrase, sound, start)
         for stroke in self._strokes(phrase, sound, start):
             if stroke.gesture:
                 return float(
@@ -90,15 +105,15 @@ class PhraseGesturing(_Gesturing):
                 )
         return 0.0
 
-    def plan(
-        self, phrase: Phrase, sound: Sound, start: float, end: float, acts: Sequence[TimedAct]
-    ) -> tuple[Track, list[TimedAct]]:
-        """The arms' track for a phrase, and what the face does with its gestures."""
-        strokes, faces = list(self._strokes(phrase, sound, start)), list[TimedAct]()
+    def plan(self, phrase: Phrase, sound: Sound, start: float, end: float, acts: list[TimedAct]) -> Planned:
+        strokes, faces = self._strokes(phrase, sound, start), list[TimedAct]()
+        acts, signed_by = self._signs.add(phrase, sound, start, acts)
+        end = max(end, signed_by)
         beats = [
             when.vowel
             for when in life.stressed(sound.syllables, _stress(phrase, sound))
-            if not any(each.gesture and 0 <= each.time - when.vowel < _CLEAR_OF_GESTURES for each in strokes)
+            if not phrase.signs
+            and not any(each.gesture and 0 <= each.time - when.vowel < _CLEAR_OF_GESTURES for each in strokes)
         ]
         goes_on = phrase.ending == ","
         for time, stroke in sorted([*((each.time, each) for each in strokes), *((t, None) for t in beats)], key=_first):
@@ -113,7 +128,14 @@ class PhraseGesturing(_Gesturing):
         )
         for cue in (cue for cue in phrase.cues if _counts(cue) and cue.edge != "point"):
             self._counting = cue if cue.edge == "open" else None
-        return self._arms.track(start), faces
+        return Planned(self._arms.track(start), acts + faces, end)
+
+    @property
+    def signs_until(self) -> float:
+        return self._signs.signed_by
+
+    def signs_before(self, end: float) -> tuple[SignEvent, ...]:
+        return self._signs.take_events(end)
 
     def finish(self, start: float) -> tuple[Track, float]:
         """The track from `start` to the utterance's end, and when she is at rest."""

@@ -8,15 +8,25 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ttavs.datatypes.events import ExpressionEvent, MarkEvent, PhoneEvent, Said, SyllableEvent, VisemeEvent, WordEvent
+from ttavs.datatypes.events import (
+    ExpressionEvent,
+    MarkEvent,
+    PhoneEvent,
+    Said,
+    SignEvent,
+    SyllableEvent,
+    VisemeEvent,
+    WordEvent,
+)
 from ttavs.errors import InputError
 from ttavs.mpeg4 import FAPS
 from ttavs.mpeg4.baps import BAPS
+from ttavs.text.phrase import Phrase
 
 TIMELINE_FORMAT, TIMELINE_VERSION = "ttavs.timeline", 1
 RECORDING = "recording"  # the voice of sound that a user brought
 _PLAIN_FIELDS = ("text", "voice", "seed", "offset", "duration", "sample_rate", "fps", "first_frame")
-_EVENT_LISTS = ("words", "syllables", "phones", "visemes", "expressions", "marks")
+_EVENT_LISTS = ("words", "syllables", "phones", "visemes", "expressions", "marks", "signs")
 
 
 @dataclass(frozen=True, slots=True, eq=False, kw_only=True)
@@ -40,10 +50,12 @@ class Performance:
     visemes: tuple[VisemeEvent, ...] = field(default=(), repr=False)
     expressions: tuple[ExpressionEvent, ...] = field(default=(), repr=False)
     marks: tuple[MarkEvent, ...] = field(default=(), repr=False)
+    signs: tuple[SignEvent, ...] = field(default=(), repr=False)
     said: tuple[Said, ...] = field(default=(), repr=False)  # in order of time
     warnings: tuple[str, ...] = ()
     head: Path | None = None  # what a picture of it shows; None is the default head
     _dominance: tuple[Callable[[], Any], ...] = field(default=(), repr=False)  # each phrase's curves, for the plot
+    _signed: tuple[Phrase, ...] = field(default=(), repr=False)  # those that begin in it, for a message of signs
     _runs_on: bool = field(default=False, repr=False)  # its first viseme began in the chunk before
 
     @property
@@ -60,12 +72,13 @@ class Performance:
 
     def timeline(self) -> dict[str, Any]:
         """All but the sound, ready for JSON."""
+        lists = [name for name in _EVENT_LISTS if name != "signs" or self.baps is not None]
         return {
             "format": TIMELINE_FORMAT,
             "version": TIMELINE_VERSION,
             **{name: getattr(self, name) for name in _PLAIN_FIELDS},
             "frames": len(self.faps),
-            **{name: [_plain(event) for event in getattr(self, name)] for name in _EVENT_LISTS},
+            **{name: [_plain(event) for event in getattr(self, name)] for name in lists},
             "said": [[round(time, 6), text] for time, text in self.said],
             "faps": _curves((fap.name for fap in FAPS), self.faps),
             **({} if self.baps is None else {"baps": _curves(BAPS, self.baps)}),
@@ -90,6 +103,7 @@ class Performance:
             said=tuple(piece for part in parts for piece in part.said),
             warnings=tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
             _dominance=tuple(curves for part in parts for curves in part._dominance),
+            _signed=tuple(phrase for part in parts for phrase in part._signed),
             **events | {"expressions": _rejoin(events["expressions"]), "visemes": _visemes_of(parts)},
         )
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import inf
 
-from expressions import ArmGesture, Gesture, Pose
+from expressions import ArmGesture, Gesture, Pose, Signing
 from ttavs.animation.acting import TimedAct
 from ttavs.animation.choreography import Track
-from ttavs.datatypes.events import Said, Span, WordEvent
+from ttavs.datatypes.events import Said, SignEvent, Span, WordEvent
 from ttavs.pipeline.gesturing import PhraseGesturing, for_head_alone, missing_numbers
 from ttavs.pipeline.transcript import Transcript, middle_of
 from ttavs.text.phrase import Cue, Phrase
@@ -20,6 +20,7 @@ _FINAL_REST = 0.35
 _ANTICIPATION = 0.4
 # A stream waits this long at most to learn where a gesture's words end.
 _LONGEST_GESTURE = 6.0
+_OUTRUN = "The recording ends before the signs do, as it cannot wait for the hands. Record it more slowly."
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,7 @@ class PlacedPhrase:
     said: tuple[Said, ...] = ()
     is_last: bool = False
     arms: Track | None = None
+    signs: tuple[SignEvent, ...] = ()  # those that start in it
 
     @property
     def start(self) -> float:
@@ -76,13 +78,13 @@ class Sequencer:
         phrase = replace(phrase, cues=cues, written=written, warnings=self._waiting.warnings + phrase.warnings)
         sound = self._source.next(phrase)
         phrase = phrase.without(sound.unspoken)
-        if not sound.length:
+        if not sound.length and not phrase.signs:
             self._waiting = phrase
             return []
         placed = self._placed(phrase, sound)
         if self._gesturing and (wait := self._gesturing.wait_before(phrase, placed.sound, placed.start)):
-            placed = self._placed(phrase, self._source.delayed(sound, wait))
-        self._waiting, self._sample = Phrase(), placed.last_sample
+            placed = self._placed(phrase, self._source.padded(sound, wait, 0))
+        self._waiting = Phrase()
         return self._with_acts(placed)
 
     def flush(self) -> list[PlacedPhrase]:
@@ -103,8 +105,11 @@ class Sequencer:
     def _with_acts(self, placed: PlacedPhrase) -> list[PlacedPhrase]:
         self._acts = _follow_cues(self._acts, placed)
         if self._gesturing:
-            arms, faces = self._gesturing.plan(placed.phrase, placed.sound, placed.start, placed.end, self._acts)
-            placed, self._acts = replace(placed, arms=arms), self._acts + faces
+            arms, self._acts, end = self._gesturing.plan(
+                placed.phrase, placed.sound, placed.start, placed.end, self._acts
+            )
+            placed = replace(placed, arms=arms, sound=self._source.padded(placed.sound, 0, end - placed.end))
+        self._sample = placed.last_sample
         self._held.append(placed)
         unfitted = [timed for timed in self._acts if isinstance(timed.act, Gesture) and timed.end == inf]
         awaits_gesture = unfitted and placed.end - unfitted[0].start < _LONGEST_GESTURE
@@ -120,6 +125,8 @@ class Sequencer:
             arms, at_rest = self._gesturing.finish(last.start) if self._gesturing else (None, 0.0)
             ends = [at_rest, *(timed.over for timed in acts)]
             last = replace(last, sound=self._source.rest(max(_FINAL_REST, max(ends) - last.start + 0.04)), arms=arms)
+            if self._gesturing and self._gesturing.signs_until > last.end:
+                last = replace(last, phrase=replace(last.phrase, warnings=(*last.phrase.warnings, _OUTRUN)))
         self._acts = [timed for timed in acts if timed.over > last.end]
         return [
             replace(each, acts=tuple(timed for timed in acts if timed.start < each.end and timed.over > each.start))
@@ -136,7 +143,8 @@ class Sequencer:
             words = tuple(events[at] for at in dict.fromkeys(own) if events[at].start >= placed.start)
             times = [middle_of(events[at]) for at in own]
             said = tuple(self._transcript.add(placed.phrase.written, times, is_last=placed.is_last))
-            yield replace(placed, words=words, said=said)
+            signs = self._gesturing.signs_before(placed.end) if self._gesturing else ()
+            yield replace(placed, words=words, said=said, signs=signs)
 
 
 def _add_word_events(events: list[WordEvent], placed: PlacedPhrase) -> Iterator[int]:
@@ -157,7 +165,7 @@ def _add_word_events(events: list[WordEvent], placed: PlacedPhrase) -> Iterator[
 
 def _follow_cues(acts: list[TimedAct], placed: PlacedPhrase) -> list[TimedAct]:
     for cue in placed.phrase.cues:
-        if isinstance(cue.what, str | ArmGesture):
+        if isinstance(cue.what, str | ArmGesture | Signing):
             continue
         time = placed.time_of(cue)
         if cue.edge == "close":

@@ -62,6 +62,11 @@ class Utterance(Generic[Chunk]):
             yield from self._perform(self._speak(chain(self._lookahead.fed(piece), self._last_phrases())))
         yield from self._perform(self._sequencer.close())
 
+    def perform(self, phrases: Iterable[Phrase]) -> Iterator[Chunk]:
+        """All the chunks, for phrases that come from no text."""
+        yield from self._perform(self._speak(iter(phrases)))
+        yield from self._perform(self._sequencer.close())
+
     def drop(self) -> None:
         """Closes its requests to a speech server now, and not when it is collected. Any thread may call it."""
         self._lookahead.drop()
@@ -90,8 +95,10 @@ class Utterance(Generic[Chunk]):
                 self._blank,
                 first_frame=frames.start,
                 faps=faps.astype(np.float32),
-                baps=placed.arms and body_frames(placed.arms, times, self._options, targets.settling(times)),
+                baps=placed.arms and body_frames(placed.arms, times, faps, self._options, targets.settling(times)),
                 words=placed.words,
+                signs=placed.signs,
+                _signed=(placed.phrase,) if placed.arms else (),
                 said=placed.said,
                 syllables=timed_events.syllable_events(placed),
                 phones=timed_events.phone_events(placed),

@@ -24,6 +24,7 @@ _EVENTS = {
     "visemes": events.VisemeEvent,
     "expressions": events.ExpressionEvent,
     "marks": events.MarkEvent,
+    "signs": events.SignEvent,
 }
 # What a timeline written by another program may leave out of an event.
 _OPTIONAL = {"span": (0, 0), "lexical": "", "initial": "", "final": ""}

@@ -3,9 +3,9 @@
 from collections.abc import Set
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from expressions import Act
+from expressions import Act, Rule, Sign
 from ssml_ext import Prosody
 from ttavs.datatypes.events import Span
 
@@ -72,6 +72,17 @@ class Cue:
     span: Span  # of the opening tag, so an "open" and its "close" share it
 
 
+class Signed(NamedTuple):
+    """One sign of a phrase."""
+
+    sign: Sign
+    text: str  # the word that it stands for, or helps to spell
+    span: Span
+    at: int = 0  # that word's first syllable
+    is_spelt: bool = False
+    rules: tuple[Rule, ...] = ()  # that lie over it
+
+
 @dataclass(frozen=True, slots=True)
 class Phrase:
     """The unit of work: words spoken in one breath, then a pause. A bare pause has no words."""
@@ -87,6 +98,7 @@ class Phrase:
     written: tuple[str, ...] = ("",)  # its text without tags: what precedes the first word, then from each word on
     runs_on: bool = False  # its last word, such as a long address, goes on in the next phrase
     gender: str | None = None  # the one that a <voice> tag asked for
+    signs: tuple[Signed, ...] = ()
 
     @property
     def syllables(self) -> tuple[Syllable, ...]:
@@ -102,5 +114,6 @@ class Phrase:
             self,
             words=tuple(self.words[at] for at in kept),
             cues=tuple(replace(cue, at=sum(is_kept[: cue.at])) for cue in self.cues),
+            signs=tuple(each._replace(at=sum(is_kept[: each.at])) for each in self.signs),
             written=(self.written[0], *(self.written[at + 1] for at in kept)),
         )

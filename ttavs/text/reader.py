@@ -21,6 +21,7 @@ from ttavs.text.delivery import Delivery
 from ttavs.text.elements import LONGEST_TEXT, Elements
 from ttavs.text.phrase import Boundary, Cue, Phrase, Syllable, Word
 from ttavs.text.pronunciation import Lexicon, load_lexicon
+from ttavs.text.signing import Signer
 from ttavs.text.words import put_into_words
 
 # About six seconds of speech: longer than a breath, and well within what the voices can take at once.
@@ -48,7 +49,8 @@ class Reading:
 def read(text: str, **options: Any) -> Reading:
     """Reads marked-up text without speaking it."""
     given = ReadingOptions(**options)
-    reader = Reader(load_lexicon(given.lexicon), load_repertoire(given.expressions), SpeechOptions(**options))
+    repertoire = load_repertoire(given.expressions, given.signs)
+    reader = Reader(load_lexicon(given.lexicon), repertoire, SpeechOptions(**options))
     reader.check(text)
     found = list(reader.whole([text]))
     return Reading(
@@ -70,7 +72,10 @@ class Reader:
         repertoire: Repertoire,
         options: SpeechOptions = _USUAL,
         longest: int = LONGEST_TEXT,
+        *,
+        only_signs: bool = False,
     ) -> None:
+        self._signer = Signer(repertoire, is_silent=only_signs) if only_signs or options.framing == "body" else None
         self._lexicon, self._options = lexicon, options
         self._new_elements = partial(ChatElements if options.chat else Elements, repertoire, longest)
         self._elements = self._new_elements()
@@ -129,7 +134,8 @@ class Reader:
         for clause in clauses:
             for phrase in _phrases_of(clause, self._lexicon, self._longest):
                 self._longest = LONGEST_PHRASE if phrase.words else self._longest
-                yield self._delivery(replace(phrase, pause=self._pause_after(phrase, clause.pause.is_break)))
+                paused = self._delivery(replace(phrase, pause=self._pause_after(phrase, clause.pause.is_break)))
+                yield from self._signer(paused) if self._signer else [paused]
 
     def _pause_after(self, phrase: Phrase, is_break: bool) -> float:
         """Punctuation and layout before the first word give no pause, and more of them give no longer one."""

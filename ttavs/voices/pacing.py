@@ -30,12 +30,14 @@ def pace(sound: Sound, sample_rate: int, *, lead: float, tail: float) -> Sound:
     return replace(sound, length=length, read=read, syllables=times)
 
 
-def delay(sound: Sound, sample_rate: int, seconds: float) -> Sound:
-    shift = round(seconds * sample_rate)
+def pad(sound: Sound, sample_rate: int, before: float, after: float) -> Sound:
+    shift = round(before * sample_rate)
 
     def read(first: int, last: int) -> Samples:
-        silent = np.zeros(max(min(last, shift) - first, 0), np.float32)
-        return np.append(silent, sound.read(max(first - shift, 0), last - shift)) if last > shift else silent
+        audio = np.zeros(last - first, np.float32)
+        if (start := max(first, shift)) < (end := min(last, shift + sound.length)):
+            audio[start - first : end - first] = sound.read(start - shift, end - shift)
+        return audio
 
     times = tuple(when.shifted(shift, sample_rate) for when in sound.syllables)
-    return replace(sound, length=sound.length + shift, read=read, syllables=times)
+    return replace(sound, length=shift + sound.length + round(after * sample_rate), read=read, syllables=times)

@@ -50,7 +50,7 @@ class Recorded:
     def next(self, phrase: Phrase) -> Sound:
         return next(self._sounds) if phrase.words else silence(0)
 
-    def delayed(self, sound: Sound, seconds: float) -> Sound:
+    def padded(self, sound: Sound, before: float, after: float) -> Sound:
         return sound
 
     def rest(self, seconds: float) -> Sound:

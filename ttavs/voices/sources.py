@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from ttavs.text.phrase import Phrase
-from ttavs.voices.pacing import delay, pace
+from ttavs.voices.pacing import pace, pad
 from ttavs.voices.remote import Order, RemoteVoice
 from ttavs.voices.switching import voice_asked_for
 from ttavs.voices.voice import Sound, Voice, silence
@@ -24,8 +24,8 @@ class Source(Protocol):
     def next(self, phrase: Phrase) -> Sound:
         """The phrase, with the silence around it."""
 
-    def delayed(self, sound: Sound, seconds: float) -> Sound:
-        """What `next` gave, with that much more silence before it if the source is free to add any."""
+    def padded(self, sound: Sound, before: float, after: float) -> Sound:
+        """What `next` gave, with that many more seconds of silence if the source is free to add any."""
 
     def rest(self, seconds: float) -> Sound:
         """The end of the utterance, in which the face would like that long to come to rest."""
@@ -57,8 +57,8 @@ class Spoken:
             self._chosen[asked] = voice_asked_for(self._voice, *asked)
         return self._chosen[asked]
 
-    def delayed(self, sound: Sound, seconds: float) -> Sound:
-        return delay(sound, self.sample_rate, seconds)
+    def padded(self, sound: Sound, before: float, after: float) -> Sound:
+        return pad(sound, self.sample_rate, before, after)
 
     def rest(self, seconds: float) -> Sound:
         return silence(round(seconds * self.sample_rate))

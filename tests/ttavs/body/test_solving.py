@@ -50,7 +50,7 @@ def test_the_wrist_goes_where_it_is_written_and_faces_that_way(figure, side):
 def test_a_place_out_of_reach_still_gives_angles_within_the_limits(offset, fingers):
     hand = replace(RAISED, offset=offset, fingers=fingers, palm=(0, 0, -1))
     angles = path_between(load_figure(), resting(), Posture(hand, hand)).angles
-    assert ((LOWEST - 1e-9 <= angles) & (angles <= HIGHEST + 1e-9)).all()
+    assert ((angles >= LOWEST - 1e-9) & (angles <= HIGHEST + 1e-9)).all()
 
 
 def test_a_hand_written_inside_the_chest_ends_up_just_before_it(figure):
