@@ -19,7 +19,7 @@ class Speech(Performance):
         from ttavs.export import save
         from ttavs.render.look import Look
 
-        save([self], [Path(path)], format=format, look=Look(self.head, **options))
+        save([self], [Path(path)], format=format, look=Look(self.head, framing=self.framing, **options))
 
     @showing(PictureOptions)
     def play(self, **options: Any) -> None:
@@ -27,7 +27,7 @@ class Speech(Performance):
         from ttavs.playback import play
         from ttavs.render.look import Look
 
-        play([self], Look(self.head, **options))
+        play([self], Look(self.head, framing=self.framing, **options))
 
 
 def load(

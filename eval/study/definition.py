@@ -55,7 +55,8 @@ class Condition(Closed, _OptionFields):
         return Synthesizer(**SpeechOptions.among(dict(self) | dict(files)) | {"seed": seed})
 
     def look(self, files: Mapping[str, Path]) -> Look:
-        return Look(files.get("head"), **PictureOptions.among(dict(self) | dict(files)))
+        options = dict(self) | dict(files)
+        return Look(files.get("head"), framing=options["framing"], **PictureOptions.among(options))
 
 
 class Study(Closed):

@@ -37,7 +37,7 @@ def _make(order: tuple[Row, Attachments]) -> _Made:
     with TemporaryDirectory(prefix="ttavs-") as folder:
         files = unpacked(attachments, Path(folder))
         options = row.model_dump() | files
-        look = Look(files.get("head"), **PictureOptions.among(options))
+        look = Look(files.get("head"), framing=options["framing"], **PictureOptions.among(options))
         synth = Synthesizer(**SpeechOptions.among(options))
         chunks = synth.stream(row.text, audio=files.get("audio"), timings=files.get("timings"))
         paths = {file: Path(folder, f"speech.{name}") for name, file in row.outputs().items()}

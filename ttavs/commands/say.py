@@ -27,7 +27,7 @@ def say(
     from ttavs.synthesizer import Synthesizer
 
     markup = "" if audio and text is None and file is None else arguments.text_from(text, file, encoding)
-    look = Look(options["head"], **PictureOptions.among(options))
+    look = Look(options["head"], framing=options["framing"], **PictureOptions.among(options))
     synth = Synthesizer(**SpeechOptions.among(options))
     with arguments.showing_place(markup):
         synth.check(markup)

@@ -1,4 +1,4 @@
-"""Turns FAP frames into encoded frames, on every core if there are many of them.
+"""Turns frames of FAPs and BAPs into encoded frames, on every core if there are many of them.
 
 Segments end at the same frames wherever they are made, so the result does not depend on the number of cores.
 """
@@ -15,6 +15,7 @@ from ttavs.export.segments import Encoded, Encoding, Segment
 from ttavs.export.workers import Workers
 from ttavs.head.model import Floats
 from ttavs.mpeg4 import FAP_COUNT
+from ttavs.mpeg4.baps import BAP_COUNT
 from ttavs.render.offscreen import Renderer
 from ttavs.runtime.cores import usable_cores
 
@@ -32,20 +33,22 @@ class Footage:
         self._frames = 0  # that are drawn or ordered
         self._has_warned = False
         self._open: Segment | None = None
-        self._held = np.zeros((0, FAP_COUNT))  # too few to order
+        self._held = np.zeros(
+            (0, FAP_COUNT + (BAP_COUNT if encoding.look.framing == "body" else 0))
+        )  # too few to order
         self._ordered: deque[tuple[int, Floats, Future[list[Encoded] | None]]] = deque()
 
-    def add(self, faps: Floats) -> Iterator[Encoded]:
+    def add(self, parameters: Floats) -> Iterator[Encoded]:
         """Those that are ready, in order. Once the video proves long, each whole segment goes to a worker."""
-        first, own = self._frames, len(faps)
-        if self._worker_count > 1 and first + len(self._held) + len(faps) >= _LONG_FRAMES:
+        first, own = self._frames, len(parameters)
+        if self._worker_count > 1 and first + len(self._held) + len(parameters) >= _LONG_FRAMES:
             own = min(own, -first % SEGMENT_FRAMES if first else SEGMENT_FRAMES)  # the first is made while they start
-        self._frames, self._held = first + own, np.vstack([self._held, faps[own:]])
+        self._frames, self._held = first + own, np.vstack([self._held, parameters[own:]])
         while len(self._held) >= SEGMENT_FRAMES:
             whole, self._held = self._held[:SEGMENT_FRAMES], self._held[SEGMENT_FRAMES:]
             self._ordered.append((self._frames, whole, self._workers.make(self._encoding, self._frames, whole)))
             self._frames += SEGMENT_FRAMES
-        yield from self._drawn(first, faps[:own])
+        yield from self._drawn(first, parameters[:own])
         while self._ordered and (len(self._ordered) > self._worker_count + 1 or self._ordered[0][2].done()):
             yield from self._collected()
 
@@ -60,19 +63,19 @@ class Footage:
     def close(self) -> None:
         self._workers.close()
 
-    def _drawn(self, first: int, faps: Floats) -> Iterator[Encoded]:
-        while len(faps):
+    def _drawn(self, first: int, parameters: Floats) -> Iterator[Encoded]:
+        while len(parameters):
             room, segment = SEGMENT_FRAMES - first % SEGMENT_FRAMES, self._open or self._segment(first)
-            self._open = segment if len(faps) < room else None
-            yield from segment.add(faps[:room], is_last=self._open is None)
-            first, faps = first + room, faps[room:]
+            self._open = segment if len(parameters) < room else None
+            yield from segment.add(parameters[:room], is_last=self._open is None)
+            first, parameters = first + room, parameters[room:]
 
     def _collected(self) -> Iterator[Encoded]:
-        first, faps, made = self._ordered.popleft()
+        first, parameters, made = self._ordered.popleft()
         if (frames := made.result()) is None and not self._has_warned:
             self._has_warned = True
             logging.getLogger("ttavs").warning("A process that shared the drawing failed, so this one draws its part.")
-        yield from frames or self._segment(first).add(faps, is_last=True)
+        yield from frames or self._segment(first).add(parameters, is_last=True)
 
     def _segment(self, first: int) -> Segment:
         return Segment(self._encoding, self._renderer, first)

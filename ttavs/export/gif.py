@@ -9,7 +9,7 @@ from PIL import Image
 
 from ttavs.errors import LimitError
 from ttavs.export.writing import Write, gathering
-from ttavs.pipeline.performance import Performance
+from ttavs.pipeline.performance import Performance, parameters_of
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 
@@ -24,16 +24,16 @@ def writer(path: Path, look: Look) -> Iterator[Write]:
 
     def finish(speech: Performance, end: float) -> None:
         step = int(np.ceil(speech.fps / _FASTEST_FPS))
-        faps = speech.faps[::step]
-        if len(faps) * look.size[0] * look.size[1] > _MOST_PIXELS:
+        rows = parameters_of(speech)[::step]
+        if len(rows) * look.size[0] * look.size[1] > _MOST_PIXELS:
             raise LimitError(f"A GIF holds at most {_MOST_PIXELS:,} pixels in all. Make it smaller, or use .mp4.")
-        samples = faps[[faps[:, 2].argmax(), *np.linspace(0, len(faps) - 1, _PALETTE_FRAMES).astype(int)]]
+        samples = rows[[rows[:, 2].argmax(), *np.linspace(0, len(rows) - 1, _PALETTE_FRAMES).astype(int)]]
         palette = Image.fromarray(np.vstack(list(renderer.draw_all(samples)))[..., :3]).quantize(255, kmeans=2)
         frames = (
             Image.fromarray(picture[..., :3]).quantize(palette=palette, dither=Image.Dither.NONE)
-            for picture in renderer.draw_all(faps)
+            for picture in renderer.draw_all(rows)
         )
-        hundredths = np.diff(np.rint(np.arange(len(faps) + 1) * 100 * step / speech.fps))
+        hundredths = np.diff(np.rint(np.arange(len(rows) + 1) * 100 * step / speech.fps))
         next(frames).save(path, "GIF", save_all=True, append_images=frames, duration=(10 * hundredths).tolist(), loop=0)
 
     with closing(renderer), gathering(finish) as write:

@@ -73,9 +73,9 @@ class Segment:
         self._planes = _planes(self._frame)
         self._patched: Box | None = None
 
-    def add(self, faps: Floats, *, is_last: bool) -> Iterator[Encoded]:
+    def add(self, parameters: Floats, *, is_last: bool) -> Iterator[Encoded]:
         """The encoder holds some frames back until the last."""
-        for patch in self._renderer.patches(faps):
+        for patch in self._renderer.patches(parameters):
             self._paste(patch)
             self._frame.pts, self._next_frame = self._next_frame, self._next_frame + 1
             yield from self._encoded(self._frame)

@@ -17,7 +17,7 @@ from ttavs.export.footage import Footage
 from ttavs.export.segments import Encoded, Encoding
 from ttavs.export.writing import Write, gathering
 from ttavs.inputs.recording import sound_frame
-from ttavs.pipeline.performance import Performance
+from ttavs.pipeline.performance import Performance, parameters_of
 from ttavs.render.look import TRANSPARENT, Look
 from ttavs.render.offscreen import Renderer
 
@@ -41,7 +41,7 @@ def writer(path: Path, look: Look, kind: str) -> Iterator[Write]:
 
         def write(chunk: Performance) -> None:
             movie.write(chunk)
-            keep(replace(chunk, faps=chunk.faps[:0].copy(), syllables=(), phones=(), visemes=()))
+            keep(replace(chunk, faps=chunk.faps[:0].copy(), baps=None, syllables=(), phones=(), visemes=()))
 
         yield write
 
@@ -59,7 +59,7 @@ class _Movie:
         sound.pts = self._samples
         self._samples += len(chunk.audio)
         self._sound += self._container.streams.audio[0].encode(sound)
-        self._mux(self._footage.add(chunk.faps))
+        self._mux(self._footage.add(parameters_of(chunk)))
 
     def finish(self, speech: Performance, end: float) -> None:
         _, audio, *captions = self._container.streams

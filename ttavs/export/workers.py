@@ -30,9 +30,9 @@ class Workers:
         self._processes: list[subprocess.Popen[bytes]] = []
         self._lock, self._is_closed = threading.Lock(), False
 
-    def make(self, encoding: Encoding, first_frame: int, faps: Floats) -> Future[list[Encoded] | None]:
+    def make(self, encoding: Encoding, first_frame: int, parameters: Floats) -> Future[list[Encoded] | None]:
         """It gives None if the process could not be started, or has died."""
-        return self._threads.submit(self._ask, (encoding, first_frame, faps))
+        return self._threads.submit(self._ask, (encoding, first_frame, parameters))
 
     def close(self) -> None:
         with self._lock:
@@ -74,9 +74,9 @@ def _serve() -> None:
     os.dup2(2, 1)  # whatever a library prints stays out of the answers
     orders, renderer = os.fdopen(0, "rb"), None
     while orders.peek(1):
-        encoding, first_frame, faps = pickle.load(orders)
+        encoding, first_frame, parameters = pickle.load(orders)
         renderer = renderer or Renderer(encoding.look)
-        pickle.dump(list(Segment(encoding, renderer, first_frame).add(faps, is_last=True)), answers)
+        pickle.dump(list(Segment(encoding, renderer, first_frame).add(parameters, is_last=True)), answers)
         answers.flush()
 
 

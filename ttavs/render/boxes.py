@@ -28,6 +28,14 @@ class Box(NamedTuple):
     def cut_to(self, other: "Box") -> "Box":
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
+    def widened(self, step: int) -> "Box":
+        """To the lines of a grid, whose step is made even."""
+        step += step % 2 if step else 2
+        return Box(*(each // step * step for each in self[:2]), *(ceil(each / step) * step for each in self[2:]))
+
+    def joined_to(self, other: "Box") -> "Box":
+        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
     def slices_in(self, outer: "Box | None" = None) -> tuple[slice, slice]:
         """Its rows and columns in the pixels of a box that holds it, or else in the picture."""
         left, top = outer[:2] if outer else (0, 0)

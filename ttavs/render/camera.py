@@ -1,13 +1,16 @@
 """Where the head is seen from."""
 
+from copy import copy
+
 import numpy as np
 
+from ttavs.body.skeleton import rigid
 from ttavs.head.model import Floats, Head
 from ttavs.render.mesh import Mesh, Posed
 
 
 class Camera:
-    """Frames head and shoulders for a picture of `size`."""
+    """Takes in the head's frame, for a picture of `size`."""
 
     def __init__(
         self,
@@ -43,11 +46,22 @@ class Camera:
         self.uniforms = {"projection": (flip @ lens @ shift).T, "view_turn": turn.T}
         across, down = np.array(size) / 2
         to_pixels = [[across, 0, 0, across], [0, -down, 0, down], [0, 0, 1, 0], [0, 0, 0, 1]] @ lens @ shift
-        self._turn, self._shift = (to_pixels[:, :3] @ turn).astype(np.float32), to_pixels[:, 3:].astype(np.float32)
+        self._pivot, self._to_pixels = head.pivot, to_pixels
+
+    def carrying(self, chest: Floats | None) -> "Camera":
+        """The camera that sees a still chest as this one sees it after that motion. The lights go with it."""
+        if chest is None:
+            return self
+        turn, moved = self.uniforms["view_turn"].T, copy(self)
+        shift = rigid(np.eye(3), turn @ (chest[:3, :3] @ self._pivot + chest[:3, 3] - self._pivot))
+        moved.uniforms = {"projection": shift.T @ self.uniforms["projection"], "view_turn": (turn @ chest[:3, :3]).T}
+        moved._to_pixels = self._to_pixels @ shift
+        return moved
 
     def places(self, mesh: Mesh, posed: Posed) -> Floats:
         """`(3, vertices)`, as the vertex shader finds them: pixels from the top left, and depth from -1 to 1."""
         from_pivot = np.ascontiguousarray(posed.positions.T) - mesh.head.pivot[:, None].astype(np.float32)
         from_pivot += mesh.turn * (posed.uniforms["head_turn"].T @ from_pivot - from_pivot)
-        seen = self._turn @ from_pivot + self._shift
+        turn, shift = self._to_pixels[:, :3] @ self.uniforms["view_turn"].T, self._to_pixels[:, 3:]
+        seen = turn.astype(np.float32) @ from_pivot + shift.astype(np.float32)
         return np.asarray(seen[:3] / seen[3])

@@ -25,9 +25,10 @@ class InteractiveScene:
         self._shrunk: dict[int, Uploaded] = {}  # by half octave of the picture's scale
         self._outlines, self._smoother = Outlines(self._mesh), OutlineSmoother()
 
-    def draw(self, faps: Floats, camera: Camera, size: tuple[int, int], zone_of: str | None = None) -> None:
+    def draw(self, parameters: Floats, camera: Camera, size: tuple[int, int], zone_of: str | None = None) -> None:
         """`size` is the framebuffer's. `zone_of` is a feature point whose influence zone is laid over the head."""
-        posed = self._mesh.pose(faps)
+        posed = self._mesh.pose(parameters)
+        camera = camera.carrying(posed.chest)
         self._places, self._camera = camera.places(self._mesh, posed), camera
         is_facing = Projected(self._mesh, self._places).is_facing
         steps, (wider, higher) = self._culler.steps(is_facing, posed.creases_shown), np.divide(size, camera.size)
@@ -43,7 +44,8 @@ class InteractiveScene:
     def seen_points(self) -> dict[str, Floats]:
         """Where each feature point that faces the camera was last drawn, in the camera's pixels."""
         head, towards_camera = self._mesh.head, self._camera.uniforms["view_turn"][:, 2]
-        middle = *head.framing.centre[:2], head.pivot[2]
+        height = head.rest_points["2.2"][1] if head.body else head.framing.centre[1]  # a body's frame is far lower
+        middle = head.framing.centre[0], height, head.pivot[2]
         facing = (name for name in head.points if (head.rest_points[name] - middle) @ towards_camera > 0)
         return {name: self._places[:2, self._mesh.points[name]] for name in facing}
 

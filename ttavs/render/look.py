@@ -2,10 +2,10 @@
 
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from ttavs.errors import InputError, LimitError
 from ttavs.options import PictureOptions
@@ -27,9 +27,10 @@ def _parse_size(size: str) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class Look(PictureOptions):
-    """The picture's options, with the head. The size may be given as it is written, and the background as a path."""
+    """The picture's options, with who is shown. The size may be given as it is written, and the background as a path."""
 
     head: Path | None = None
+    framing: Literal["head", "body"] = field(default="head", kw_only=True)  # that of the speech
 
     def __post_init__(self) -> None:
         super().__post_init__()

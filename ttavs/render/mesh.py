@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ttavs.animation.standing import still_body
 from ttavs.datatypes.arrays import Indices
 from ttavs.head.model import Floats, Head, Part, eye_rotation, head_rotation, triangles_at_vertices, vertex_normals
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.render.creases import crease_depths, maps_shown
 from ttavs.render.rig import LID_POINTS, features_of
+from ttavs.render.skinning import Skinning, motions_on_chest
 
 _ROW = np.dtype("V12")  # three floats as one item, which numpy moves several times as quickly
 
@@ -28,15 +30,18 @@ class Batch:
 
 
 class Posed(NamedTuple):
-    positions: Floats  # (vertices, 3), before the head turns
+    positions: Floats  # (vertices, 3), before the head turns and the chest moves
     normals: Floats
     uniforms: dict[str, Floats]
     lids: dict[str, tuple[float, ...]]
     creases_shown: int  # one bit for each crease map
+    chest: Floats | None = None  # (4, 4): with a body, the motion that carries everything
+    tangents: Floats | None = None  # (vertices, 4), if the body has any
 
 
 class Mesh:
     def __init__(self, head: Head) -> None:
+        """`head` is as `Head.framed` gives it."""
         self.head = head
         alike = _grouped_by_material(head.parts)
         self._parts = parts = [part for group in alike for part in group]
@@ -62,6 +67,9 @@ class Mesh:
         self._around = triangles_at_vertices(self._bent, len(self.turn))[self._bending]
         # The stored normals know of surface beyond a part's edges; these keep that knowledge.
         self._normal_offsets = self.normals[self._bending] - vertex_normals(self.positions, self._bent, self._around)
+        bound = [part for part in parts if part.binding]
+        self._skinning = Skinning(bound) if bound else None
+        self._bound = np.flatnonzero(self.joined({part.name: np.ones(len(part.positions)) for part in bound}, ()))
 
     def joined(self, by_part: Mapping[str, Floats], shape: tuple[int, ...]) -> Floats:
         """A value of that shape for each vertex, which is 0 in the parts that are left out."""
@@ -84,7 +92,26 @@ class Mesh:
             for name, shape in shapes.items()
         }
 
-    def pose(self, faps: Floats) -> Posed:
+    def pose(self, parameters: Floats) -> Posed:
+        """For 68 FAPs, and then the BAPs if there is a body. A body that is given none is at rest."""
+        faps, baps = parameters[:FAP_COUNT], parameters[FAP_COUNT:]
+        posed = self._face(faps)
+        if self._skinning is None:
+            return posed
+        chest, motions = motions_on_chest(self.head, faps, baps if len(baps) else self._resting)
+        posed.positions.view(_ROW)[self._bound] = self._skinning.positions(motions).view(_ROW)
+        posed.normals.view(_ROW)[self._bound] = self._skinning.normals(motions).view(_ROW)
+        tangents = None
+        if self._skinning.has_tangents:
+            tangents = self.attributes["tangent"].copy()
+            tangents[self._bound, :3] = self._skinning.tangents(motions)
+        return posed._replace(chest=chest, tangents=tangents)
+
+    @cached_property
+    def _resting(self) -> Floats:
+        return still_body(self.head.figure)
+
+    def _face(self, faps: Floats) -> Posed:
         head, controls = self.head, self.head.controls(faps[None])[0]
         positions = self.positions + (self._morphs @ controls.astype(np.float32)).reshape(-1, 3)
         normals = self.normals.copy()

@@ -48,21 +48,22 @@ class Renderer:
     """Raises MachineError if there is no OpenGL."""
 
     def __init__(self, look: Look, head: Head | None = None) -> None:
-        """`head` is drawn in place of the look's. `rest` is then the picture of her with every FAP at 0."""
+        """`head` is drawn in place of the look's. `rest` is then the picture of her at rest, with every FAP at 0."""
         self._look, self._background, self._backdrop = look, look.background_rgba(), look.backdrop()
         self._last: tuple[Floats, Patch] | None = None
         head = head or load_head(look.head)
+        head.framed(look.framing)  # so that the lack of a body is not taken for damage
         try:
-            self._planner = planner = _planner(head, tuple(look.size), look.view, look.quality == "live")
+            self._planner = planner = _planner(head, look.framing, tuple(look.size), look.view, look.quality == "live")
         except (OSError, KeyError, ValueError) as error:
             raise InputError(f"The head {look.head} is damaged ({error}).") from None
         self._rasteriser: Rasteriser | None = on_gl_thread(self._set_up).result()
         self.rest = self._patch(self._begin([planner.rest]).result()[0]).pixels
 
-    def draw(self, faps: Floats) -> Picture:
-        """One frame of 68 FAPs. The caller may keep it."""
-        if (last := self._last) is None or not np.array_equal(faps, last[0]):
-            self._last = last = np.array(faps), next(self.patches([faps]))
+    def draw(self, parameters: Floats) -> Picture:
+        """One row of `parameters_of`. A body that gets FAPs alone is at rest. The caller may keep the picture."""
+        if (last := self._last) is None or not np.array_equal(parameters, last[0]):
+            self._last = last = np.array(parameters), next(self.patches([parameters]))
         return self._pasted(last[1])
 
     def draw_all(self, frames: Iterable[Floats]) -> Iterator[Picture]:
@@ -71,9 +72,9 @@ class Renderer:
     def patches(self, frames: Iterable[Floats]) -> Iterator[Patch]:
         """Each frame in turn. The next ones are being drawn while the caller deals with this one.
 
-        A face that has not moved is not drawn again, so a patch may come twice and must not be changed.
+        A frame like the one before is not drawn again, so a patch may come twice and must not be changed.
         """
-        alike = groupby((np.array(faps, np.float32) for faps in frames), np.ndarray.tobytes)
+        alike = groupby((np.array(frame, np.float32) for frame in frames), np.ndarray.tobytes)
         held = ((self._planner.plan(first), 1 + len(others)) for _, (first, *others) in alike)
         begun: deque[tuple[Future[list[Samples]], tuple[int, ...]]] = deque()
         run_length = min(max(_MOST_PIXELS_A_RUN // prod(self._look.size), 1), _MOST_FRAMES_A_RUN)

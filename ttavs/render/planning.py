@@ -16,6 +16,7 @@ from ttavs.render.outlines import Outlines
 from ttavs.render.textures import has_cut_outs, shrunk_textures, whole_textures
 
 _MARGINS = 0.02, 0.06, 0.15  # round the head at rest, as shares of its width: for talking, and for gestures
+_BODY_BOX_STEPS = 12  # in the picture's height; each size of box keeps a framebuffer, so there should be few
 
 
 class _Region(NamedTuple):
@@ -45,6 +46,7 @@ class Coarse(NamedTuple):
 
 class Plan(NamedTuple):
     posed: Posed
+    camera: Camera
     box: Box  # round all that differs from the head at rest
     fine: dict[Box, Drawing]  # at four samples a pixel
     coarse: Coarse | None = None  # the whole box at one sample, under the fine ones
@@ -53,11 +55,13 @@ class Plan(NamedTuple):
 class Planner:
     """It does not change once it is made, so renderers may share it."""
 
-    def __init__(self, head: Head, size: tuple[int, int], view: str, is_live: bool) -> None:
+    def __init__(self, head: Head, framing: str, size: tuple[int, int], view: str, is_live: bool) -> None:
+        head = head.framed(framing)
         self.mesh = mesh = Mesh(head)
-        self.camera = Camera(head, size, VIEW_TURNS_DEGREES[view], is_upside_down=True)
+        self._camera = Camera(head, size, VIEW_TURNS_DEGREES[view], is_upside_down=True)
         posed = mesh.pose(np.zeros(FAP_COUNT, np.float32))
-        rest = self.camera.places(mesh, posed)
+        camera = self._camera.carrying(posed.chest)
+        rest = camera.places(mesh, posed)
         self.fine_textures = whole_textures(mesh, 2 * size[1])
         is_live = is_live and not has_cut_outs(self.fine_textures)  # their edges are no outlines of the mesh
         self.coarse_textures = shrunk_textures(mesh, self.fine_textures, rest) if is_live else {}
@@ -72,19 +76,28 @@ class Planner:
             for shader, opening in _OPENINGS.items()
             if head.lip_lines and head.points.keys() >= {*opening.points}
         ]
-        whole, movable = Box(0, 0, *size), rest[:2, mesh.movable]
+        whole, movable = Box(0, 0, *size), rest[:2] if head.body else rest[:2, mesh.movable]
         margins = (2 + share * np.ptp(movable[0]) for share in _MARGINS)
         self._boxes = [*(Box.round(movable, margin, margin, margin).cut_to(whole) for margin in margins), whole]
         # With the creases' shader too, so that the first smile does not wait for it to be compiled.
-        self.rest = self._plan(posed._replace(creases_shown=0b1111), rest, whole)
+        self.rest = self._plan(posed._replace(creases_shown=0b1111), camera, rest, whole)
 
-    def plan(self, faps: Floats) -> Plan:
-        posed = self.mesh.pose(faps)
-        places = self.camera.places(self.mesh, posed)
-        moved = Box.round(places[:2].take(self.mesh.movable, axis=1), 1, 1, 1).cut_to(self._boxes[-1])
-        return self._plan(posed, places, next(box for box in self._boxes if moved.cut_to(box) == moved))
+    def plan(self, parameters: Floats) -> Plan:
+        posed = self.mesh.pose(parameters)
+        camera = self._camera.carrying(posed.chest)
+        places = camera.places(self.mesh, posed)
+        return self._plan(posed, camera, places, self._box_round_movement(places))
 
-    def _plan(self, posed: Posed, places: Floats, box: Box) -> Plan:
+    def _box_round_movement(self, places: Floats) -> Box:
+        least, whole = self._boxes[0], self._boxes[-1]
+        if self.mesh.head.body:  # all of her moves, and an arm goes far to one side
+            return (
+                Box.round(places[:2], 1, 1, 1).widened(whole.bottom // _BODY_BOX_STEPS).joined_to(least).cut_to(whole)
+            )
+        moved = Box.round(places[:2].take(self.mesh.movable, axis=1), 1, 1, 1).cut_to(whole)
+        return next(box for box in self._boxes if moved.cut_to(box) == moved)
+
+    def _plan(self, posed: Posed, camera: Camera, places: Floats, box: Box) -> Plan:
         culler = self._culler
         triangles = Projected(self.mesh, places)
         steps, is_seen = culler.steps(triangles.is_facing, posed.creases_shown), triangles.may_touch(box)
@@ -93,7 +106,7 @@ class Planner:
         for opening, is_other in self._openings:
             is_seen &= is_other | triangles.may_touch(self._box_of(opening, places))
         if self._outlines is None:
-            return Plan(posed, box, {box: culler.drawing(steps, is_seen)})
+            return Plan(posed, camera, box, {box: culler.drawing(steps, is_seen)})
         features = [self._box_of(region, places).cut_to(box) for region in self._features]
         fine = {
             each: culler.drawing(steps, is_seen & triangles.may_touch(each)) for each in features if min(each.size) > 0
@@ -103,10 +116,10 @@ class Planner:
         for feature in fine:
             is_seen &= ~triangles.lie_inside(feature, 1)
         lines = self._outlines.lines(places, triangles.is_facing, is_seen & (steps != UNDRAWN))
-        return Plan(posed, box, fine, Coarse(culler.drawing(steps, is_seen), lines))
+        return Plan(posed, camera, box, fine, Coarse(culler.drawing(steps, is_seen), lines))
 
     def _box_of(self, region: _Region, places: Floats) -> Box:
-        points, eye_span = self.mesh.points, 1024 * self.mesh.head.fapu["ES"] * self.camera.pixels_per_metre
+        points, eye_span = self.mesh.points, 1024 * self.mesh.head.fapu["ES"] * self._camera.pixels_per_metre
         corners = places[:2].take([points[name] for name in region.points], axis=1)
         return Box.round(corners, eye_span * region.across, eye_span * region.up, eye_span * region.down)
 

@@ -22,7 +22,7 @@ class Samples(NamedTuple):
 
 class Rasteriser:
     def __init__(self, planner: Planner, size: tuple[int, int], background: tuple[float, ...]) -> None:
-        self._camera, self._scene = planner.camera, Scene(planner.mesh, planner.fine_textures)
+        self._scene = Scene(planner.mesh, planner.fine_textures)
         self._fine_textures, self._coarse_textures = uploaded(planner.fine_textures), uploaded(planner.coarse_textures)
         self._new_target = partial(Target, size, background=background)
         self._targets: list[tuple[Target, ...]] = []  # for each frame of a run: one coarse, and two fine
@@ -34,7 +34,7 @@ class Rasteriser:
             self._targets.append(tuple(map(self._new_target, (1, 2, 2))))
         frames = list(zip(plans, self._targets, strict=False))
         for plan, (coarse, *fine) in frames:
-            self._scene.show(plan.posed, self._camera)
+            self._scene.show(plan.posed, plan.camera)
             if plan.coarse:
                 coarse.begin(plan.box)
                 self._scene.draw(plan.coarse.drawing, self._coarse_textures)

@@ -36,16 +36,18 @@ class Scene:
         for batch in (batch for batch in mesh.batches if batch.like.shader == "skin"):
             own = mesh.triangles[batch.triangles]
             tints[own] = colours_at(without_grain(textures[batch.like, "albedo"].texels), mesh.attributes["uv"][own])
-        self._fixed = [Attribute(name, values) for name, values in {**mesh.attributes, "tint": tints}.items()]
+        self._fixed = {name: Attribute(name, values) for name, values in {**mesh.attributes, "tint": tints}.items()}
         self._positions, self._normals, self._weights = map(Attribute, ("position", "normal", "weight"))
 
     def show(self, posed: Posed, camera: Camera) -> None:
         """Makes this the pose that is drawn."""
         gloo.get_current_canvas().context.flush_commands()  # what gloo has queued comes first
-        for attribute in self._fixed:
+        for attribute in self._fixed.values():
             attribute.attach()
         self._positions.send(posed.positions)
         self._normals.send(posed.normals)
+        if posed.tangents is not None:
+            self._fixed["tangent"].send(posed.tangents)
         self._uniforms |= {**posed.uniforms, **camera.uniforms}
         self._lids = posed.lids
         gl.glFrontFace(gl.GL_CW if camera.is_upside_down else gl.GL_CCW)

@@ -176,7 +176,8 @@ class ServiceState:
     def look(self, request: FileOptions | RtcOptions) -> Look:
         if request.background and not colour_named(request.background):  # a request never names a file
             raise InputError(f'The background is a colour such as "white" or "#00b140", not "{request.background}".')
-        return Look(self.head(request.head, request.framing), **PictureOptions.among(request))
+        head = self.head(request.head, request.framing)
+        return Look(head, framing=request.framing, **PictureOptions.among(request))
 
     def accept(self, text: str, characters_before: int = 0, *, is_chat: bool = False) -> None:
         """A chat reply is not refused for its length, but spoken up to the limit."""
