@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from io import BytesIO
+from itertools import product
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -24,6 +25,7 @@ import numpy as np
 
 from eval.sentences import load_sentences
 from ttavs import Speech, Synthesizer
+from ttavs.pipeline.performance import parameters_of
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.runtime.cores import usable_cores
@@ -32,6 +34,8 @@ RELEASE = "af85f34"
 ROOT = Path(__file__).parents[1]
 SIZES = (1280, 720), (512, 512)
 ROUNDS = dict(zip(SIZES, (3, 2), strict=True))
+BODY_ROUNDS = 3
+GESTURES = '<gesture type="wave">大家好！</gesture>欢迎来到服务台，<gesture type="present">请看这边。</gesture>'
 SAVE_AS_ASKED = """
 import json, os, sys, time, ttavs
 
@@ -113,9 +117,7 @@ async def live_pictures(speech: Speech) -> None:
     frames = speech.faps[::3]
     for size in SIZES[::-1]:
         with closing(Renderer(Look(size=size, quality="live"))) as renderer:
-            began = process_time()
-            _draw_each(renderer, frames)
-            cpu_seconds, delays = (process_time() - began) / len(frames), []
+            cpu_seconds, delays = _cpu_ms(renderer, frames) / 1000, []
             drawing = asyncio.create_task(asyncio.to_thread(_draw_each, renderer, frames))
             while not drawing.done():
                 due = perf_counter() + 0.001
@@ -126,9 +128,33 @@ async def live_pictures(speech: Speech) -> None:
         print(f"| {size[0]}×{size[1]} | {1000 * cpu_seconds:.0f} | {25 * cpu_seconds:.2f} | {late} |", flush=True)
 
 
+def body_against_head() -> None:
+    """The same frames of the face, with and without the body, drawn in turn in this process."""
+    print("\n| Size | Quality | CPU ms a picture, `head` | `body` | Ratio |")
+    print("|---|---|---|---|---|")
+    speech = Synthesizer(framing="body").synthesize(GESTURES)
+    frames = {"head": speech.faps[::4], "body": parameters_of(speech)[::4]}
+    for size, quality in product(SIZES, ("best", "live")):
+        options: dict[str, Any] = {"size": size, "quality": quality}
+        with (
+            closing(Renderer(Look(**options))) as head,
+            closing(Renderer(Look(framing="body", **options))) as body,
+        ):
+            rounds = [(_cpu_ms(head, frames["head"]), _cpu_ms(body, frames["body"])) for _ in range(BODY_ROUNDS)]
+        head_ms, body_ms = np.median(rounds, axis=0)
+        ratio = median(with_body / without for without, with_body in rounds)
+        print(f"| {size[0]}×{size[1]} | `{quality}` | {head_ms:.0f} | {body_ms:.0f} | {ratio:.2f} |", flush=True)
+
+
+def _cpu_ms(renderer: Renderer, frames: np.ndarray) -> float:
+    began = process_time()
+    _draw_each(renderer, frames)
+    return 1000 * (process_time() - began) / len(frames)
+
+
 def _draw_each(renderer: Renderer, frames: np.ndarray) -> None:
-    for faps in frames:
-        renderer.draw(faps)
+    for parameters in frames:
+        renderer.draw(parameters)
 
 
 def main(folder: Path) -> None:
@@ -144,6 +170,7 @@ def main(folder: Path) -> None:
         files(release, today)
         long_file(today, speeches["long"])
     asyncio.run(live_pictures(speeches["short"]))
+    body_against_head()
 
 
 if __name__ == "__main__":

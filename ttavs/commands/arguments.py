@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 from unicodedata import east_asian_width
 
 import typer
@@ -24,6 +24,7 @@ LexiconFile = Annotated[Path | None, flag("lexicon")]
 ExpressionsFile = Annotated[Path | None, flag("expressions")]
 VisemesFile = Annotated[Path | None, flag("visemes")]
 HeadFile = Annotated[Path | None, flag("head")]
+Framing = Annotated[Literal["head", "body"], flag("framing")]
 Voice = Annotated[str, flag("voice")]
 Outputs = Annotated[
     list[Path] | None,

@@ -25,11 +25,14 @@ def deliver(
         from ttavs.playback import play
 
         return play(chunks, look)
-    from ttavs.export import save
+    from ttavs.export import FORMATS, format_named, format_of, save
 
     for path in inputs:
         if path and path.resolve() in [each.resolve() for each in outputs]:
             raise InputError(f"{path} is to be read; write to another file.")
+    for path in outputs if look.framing == "body" else ():
+        if FORMATS[format_named(format) if format else format_of(path)].is_face_alone:
+            warn([f"{path.name} can hold only the face. A .json timeline, a .glb or a .vrma keeps the body too."])
     return save(_reported(chunks, characters), outputs, look=look, format=format)
 
 

@@ -27,12 +27,14 @@ def still(
     intensity: Annotated[float, typer.Option(help="The strength of both, from 0 to 1.")] = 1.0,
     sheet: Annotated[bool, typer.Option("--sheet", help="Draw all 20 visemes and 7 expressions.")] = False,
     head: arguments.HeadFile = None,
+    framing: arguments.Framing = "head",
     expressions: arguments.ExpressionsFile = None,
     **options: Any,
 ) -> None:
     """Draw one pose, or a sheet of all 27."""
     from PIL import Image
 
+    from ttavs.head import load_figure
     from ttavs.inputs.expressions import load_repertoire
     from ttavs.render import stills
     from ttavs.render.look import TRANSPARENT, Look
@@ -41,10 +43,12 @@ def still(
     if output.suffix.lower() not in _KINDS:
         raise InputError(f"A still is a .png or .jpg file, not {output.name}.")
     check_writable(output)
-    look = Look(head, **options)
-    faps = stills.pose(viseme, expression, intensity, face=face, repertoire=load_repertoire(expressions))
+    if sheet and framing == "body":
+        raise InputError("A sheet shows faces alone. Leave out --sheet or --framing.")
+    look, figure = Look(head, framing=framing, **options), load_figure(head) if framing == "body" else None
+    pose = stills.pose(viseme, expression, intensity, face=face, repertoire=load_repertoire(expressions), figure=figure)
     look = look if output.suffix.lower() == ".png" and not sheet else look.opaque()
-    picture = stills.sheet(look, intensity) if sheet else Image.fromarray(Renderer(look).draw(faps))
+    picture = stills.sheet(look, intensity) if sheet else Image.fromarray(Renderer(look).draw(pose))
     picture = picture if look.background == TRANSPARENT else picture.convert("RGB")
     with replacing(output) as draft:
         picture.save(draft, _KINDS[output.suffix.lower()], quality=92)

@@ -20,6 +20,7 @@ class Format(NamedTuple):
     arguments: tuple[str, ...] = ()
     is_drawn: bool = False
     suffix: str = ""  # for a file that we name, if it is not the format's name
+    is_face_alone: bool = False  # it holds animation, but has no place for a body's
 
 
 _MOTION = "motion3.json"
@@ -30,7 +31,7 @@ FORMATS = {
     "glb": Format("animated", "model/gltf-binary"),
     "vrma": Format("vrma", "model/gltf-binary"),
     "wav": Format("wav", "audio/wav"),
-    "fap": Format("fap", "text/plain"),
+    "fap": Format("fap", "text/plain", is_face_alone=True),
     "signs": Format("signs", "application/octet-stream"),
     "json": Format("timeline", "application/json"),
     "png": Format("plot", "image/png", is_drawn=True),
@@ -39,15 +40,18 @@ FORMATS = {
     "aac": Format("compressed", "audio/aac", ("aac",)),
     "flac": Format("compressed", "audio/flac", ("flac",)),
     "pcm": Format("compressed", "audio/pcm", ("pcm",)),
-    **dict.fromkeys(("csv", "arkit"), Format("arkit", "text/csv", suffix="csv")),
+    **dict.fromkeys(("csv", "arkit"), Format("arkit", "text/csv", suffix="csv", is_face_alone=True)),
     "srt": Format("whole", "application/x-subrip", ("captions", "srt")),
     "vtt": Format("whole", "text/vtt", ("captions", "vtt")),
     "textgrid": Format("whole", "text/plain", ("captions", "textgrid"), suffix="TextGrid"),
-    "azure": Format("whole", "application/json", ("azure", "events"), suffix="json"),
+    "azure": Format("whole", "application/json", ("azure", "events"), suffix="json", is_face_alone=True),
     "polly": Format("whole", "application/x-json-stream", ("mouth_cues", "polly"), suffix="marks"),
     "oculus": Format("whole", "application/json", ("mouth_cues", "oculus"), suffix="json"),
     "rhubarb": Format("whole", "application/json", ("mouth_cues", "rhubarb"), suffix="json"),
-    **dict.fromkeys((_MOTION, "live2d"), Format("whole", "application/json", ("live2d", "motion"), suffix=_MOTION)),
+    **dict.fromkeys(
+        (_MOTION, "live2d"),
+        Format("whole", "application/json", ("live2d", "motion"), suffix=_MOTION, is_face_alone=True),
+    ),
 }
 
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from ttavs.errors import LimitError
 from ttavs.export.writing import Write
 from ttavs.mpeg4 import COLUMN
+from ttavs.mpeg4.baps import BAP_COLUMN
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.pipeline.performance import Performance
 from ttavs.render.look import Look
@@ -24,6 +25,7 @@ _PANELS = {
     "upper face\n(FAPU)": ("raise_l_i_eyebrow", "raise_l_o_eyebrow", "close_t_l_eyelid", "lift_l_cheek"),
     "head, eyes\n(degrees)": ("head_pitch", "head_yaw", "head_roll", "yaw_l_eyeball"),
 }
+_BODY_PANEL = ("l_shoulder_flexion", "r_shoulder_flexion", "l_elbow_flexion", "r_elbow_flexion", "vt6_tilt")
 
 
 @contextmanager
@@ -40,15 +42,25 @@ def writer(path: Path, look: Look) -> Iterator[Write]:
 
 
 def figure(speech: Performance) -> Figure:
-    page = Figure((max(10, 2.5 + _INCHES_PER_S * speech.duration), 9.5), layout="constrained")
-    sound, visemes, expressions, *panels = page.subplots(6, sharex=True, height_ratios=(3, 3, 1.6, 4, 3, 2.4))
+    curves = {
+        label: {f"{COLUMN[name] + 1} {name}": speech.faps[:, COLUMN[name]] for name in names}
+        for label, names in _PANELS.items()
+    }
+    if (baps := speech.baps) is not None:
+        curves["body\n(degrees)"] = {
+            f"{BAP_COLUMN[name] + 1} {name}": baps[:, BAP_COLUMN[name]] for name in _BODY_PANEL
+        }
+    heights = (3, 3, 1.6, 4, 3, 2.4, 3)[: 3 + len(curves)]
+    inches = max(10, 2.5 + _INCHES_PER_S * speech.duration), 9.5 if baps is None else 11
+    page = Figure(inches, layout="constrained")
+    sound, visemes, expressions, *panels = page.subplots(len(heights), sharex=True, height_ratios=heights)
     _draw_sound(sound, speech)
     _draw_dominance(visemes, expressions, speech)
     times = (speech.first_frame + np.arange(len(speech.faps))) / speech.fps
-    for axes, (label, names) in zip(panels, _PANELS.items(), strict=True):
+    for axes, (label, named) in zip(panels, curves.items(), strict=True):
         scale = np.degrees(ANGLE_UNIT_RAD) if "degrees" in label else 1
-        for name in names:
-            axes.plot(times, scale * speech.faps[:, COLUMN[name]], label=f"{COLUMN[name] + 1} {name}", linewidth=1.3)
+        for name, values in named.items():
+            axes.plot(times, scale * values, label=name, linewidth=1.3)
         axes.set_ylabel(label)
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
     for axes in page.axes:

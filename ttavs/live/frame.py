@@ -18,6 +18,7 @@ class Frame:
     audio: NDArray[np.float32] = field(repr=False)  # mono, at the presenter's sample rate
     picture: NDArray[np.uint8] | None = field(default=None, repr=False)  # (height, width, 4) RGBA; None if dropped
     faps: NDArray[np.float32] = field(repr=False)  # (68,)
+    baps: NDArray[np.float32] | None = field(default=None, repr=False)  # (186,), with the framing "body"
     turn: Turn | None = None  # the one whose sound it holds
     chunks: tuple[Speech, ...] = field(default=(), repr=False)  # those that begin to sound in it
     ended: tuple[Turn, ...] = ()  # those that are done, or have failed, with it

@@ -89,7 +89,7 @@ class Pacer:
         try:
             while frame := self._next_to_draw():
                 began = monotonic()
-                picture = self._draw(frame.faps)
+                picture = self._draw(frame.faps if frame.baps is None else np.append(frame.faps, frame.baps))
                 with self._changed:
                     self._pictures[frame.index] = picture
                     self._drawing_s.append(monotonic() - began)

@@ -1,4 +1,4 @@
-"""Cuts turns, and the waits between them, into frames of sound and FAPs. It knows no clock and draws nothing."""
+"""Cuts turns, and the waits between them, into frames of sound and poses. It knows no clock and draws nothing."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -11,6 +11,7 @@ from ttavs.datatypes.arrays import Array
 from ttavs.live.frame import Frame
 from ttavs.live.playout import Playout
 from ttavs.live.turn import Turn
+from ttavs.mpeg4 import FAP_COUNT
 
 # Sound that comes in real time comes unevenly. She starts with this much in hand, or when she has waited as long.
 _CUSHION_S = 0.12
@@ -26,7 +27,7 @@ class Playlist:
     """A frame is planned early enough to be drawn, and handed over when it is due. It is not thread-safe."""
 
     def __init__(self, fps: float, sample_rate: int, idle: Array) -> None:
-        self.idle = idle  # (frames, 68): what she does over and over while she waits
+        self.idle = idle  # the parameters of what she does over and over while she waits
         self.turns: dict[Turn, Playout] = {}  # in order, until each is over
         self.frames_planned = 0
         self._fps, self._rate, self._samples_per_frame = fps, sample_rate, sample_rate / Fraction(fps)
@@ -43,12 +44,12 @@ class Playlist:
         count = int((index + 1) * self._samples_per_frame) - int(index * self._samples_per_frame)
         idle = self.idle[index % len(self.idle)]
         frame = Frame(
-            index=index, time=index / self._fps, audio=np.zeros(count, np.float32), faps=idle.astype(np.float32)
+            index=index, time=index / self._fps, audio=np.zeros(count, np.float32), faps=np.zeros(0, np.float32)
         )
         turn = next((each for each in self.turns if each not in self._planned_whole), None)
-        face, seconds = None, 0.0
+        spoken, seconds = None, 0.0
         if turn and self._may_play(playout := self.turns[turn], count / self._rate):
-            face, has_sound = playout.face(), playout.seconds_in_hand > 0
+            spoken, has_sound = playout.parameters(), playout.seconds_in_hand > 0
             audio, chunks = playout.take(count)
             frame, seconds = (
                 replace(frame, audio=audio, chunks=chunks, turn=turn if has_sound else None),
@@ -57,9 +58,10 @@ class Playlist:
             if playout.is_whole and not playout.seconds_in_hand:
                 self._planned_whole.add(turn)
                 frame, self._is_flowing = replace(frame, ended=(turn,)), False
-        wanted, source = (idle, self.idle) if face is None else (face, turn)
-        faps = self._easing.face(wanted, frame.time, source, is_speech=face is not None)
-        return Planned(replace(frame, faps=np.rint(faps).astype(np.float32)), seconds)
+        wanted, source = (idle, self.idle) if spoken is None else (spoken, turn)
+        shown = self._easing.frame(wanted, idle, frame.time, source, is_speech=spoken is not None)
+        faps, baps = np.split(np.rint(shown).astype(np.float32), [FAP_COUNT])
+        return Planned(replace(frame, faps=faps, baps=baps if len(baps) else None), seconds)
 
     def hand_over(self, planned: Planned) -> Frame:
         """The frame as it goes out. If its turn has been interrupted since it was planned, it is silent."""

@@ -9,6 +9,7 @@ import numpy as np
 from ttavs.datatypes.arrays import Array, Samples
 from ttavs.datatypes.events import Said
 from ttavs.inputs.resampling import Resampler
+from ttavs.pipeline.performance import parameters_of
 from ttavs.speech import Speech
 
 Outcome = Literal["done", "cancelled", "error"]
@@ -58,8 +59,8 @@ class Playout:
             held.clear()
         self.is_over.set()
 
-    def face(self) -> Array | None:
-        """The FAPs at the start of the sound that will be taken next. They may lie between two frames."""
+    def parameters(self) -> Array | None:
+        """The FAPs and any BAPs at the start of the sound that will be taken next. They may lie between two frames."""
         if not self._shown:
             return None
         place = round(((self._origin or 0) + self.seconds_taken) * self._shown[0].fps, 2)
@@ -91,4 +92,4 @@ class Playout:
 
     def _frame(self, number: int) -> Array:
         chunk = next((each for each in self._shown if number < each.first_frame + len(each.faps)), self._shown[-1])
-        return chunk.faps[min(max(number - chunk.first_frame, 0), len(chunk.faps) - 1)].astype(float)
+        return parameters_of(chunk, min(max(number - chunk.first_frame, 0), len(chunk.faps) - 1)).astype(float)

@@ -20,6 +20,7 @@ from ttavs.live.playlist import Playlist
 from ttavs.live.playout import Playout
 from ttavs.live.turn import Check, Turn, chunk_check, sound_check
 from ttavs.options import PictureOptions, StreamingOptions, showing
+from ttavs.pipeline.performance import parameters_of
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.speech import Speech
@@ -33,8 +34,8 @@ _IDLE_LOOP_S, _IDLE_LOOPS_KEPT = 60, 8
 class Presenter:
     """Yields a `Frame` every `1 / fps` seconds, to `for` or `async for`, until it is closed.
 
-    She speaks her turns in order, and idles between them. The voice, head and frame rate are the synthesizer's. Any
-    thread may call any method, but only one loop at a time takes the frames. docs/live.md tells more.
+    She speaks her turns in order, and idles between them. The voice, head, framing and frame rate are the
+    synthesizer's. Any thread may call any method, but only one loop at a time takes the frames. docs/live.md has more.
     """
 
     def __init__(
@@ -51,7 +52,8 @@ class Presenter:
         self._synth = synth = synthesizer or Synthesizer()
         example = synth.idle(1)
         self._fps, self._rate = example.fps, example.sample_rate if sample_rate is None else checked_rate(sample_rate)
-        self._look = Look(example.head, size=size, view=view, background=background, quality=quality)  # type: ignore[arg-type]
+        picture: dict[str, Any] = {"size": size, "view": view, "background": background, "quality": quality}
+        self._look = Look(example.head, framing=example.framing, **picture)
         self._idle_loop = lru_cache(_IDLE_LOOPS_KEPT)(partial(_idle_loop_of, synth))
         self._idle_expression, self._changed, self._closing = idle_expression, Condition(), Lock()
         self._playlist = Playlist(self._fps, self._rate, self._idle_loop(idle_expression))
@@ -193,4 +195,4 @@ class Presenter:
 
 
 def _idle_loop_of(synth: Synthesizer, expression: str) -> Array:
-    return synth.idle(_IDLE_LOOP_S, expression=expression).faps.astype(float)
+    return parameters_of(synth.idle(_IDLE_LOOP_S, expression=expression)).astype(float)

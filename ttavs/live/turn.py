@@ -90,15 +90,16 @@ def sound_check(playout: Playout, sample_rate: int) -> Check:
 
 
 def chunk_check() -> Check:
-    expected: tuple[float, int, float] | None = None
+    expected: tuple[float, tuple[object, ...]] | None = None
 
     def check(chunk: Any) -> Speech:
         nonlocal expected
         if not isinstance(chunk, Speech):
             raise InputError(f"A chunk must be a Speech, not {type(chunk).__name__}.")
-        if expected and (abs(chunk.offset - expected[0]) > 1e-3 or (chunk.sample_rate, chunk.fps) != expected[1:]):
+        kind = chunk.sample_rate, chunk.fps, chunk.framing
+        if expected and (abs(chunk.offset - expected[0]) > 1e-3 or kind != expected[1]):
             raise InputError("This chunk does not follow on from the one before. Begin a turn for each utterance.")
-        expected = chunk.offset + chunk.duration, chunk.sample_rate, chunk.fps
+        expected = chunk.offset + chunk.duration, kind
         return chunk
 
     return check

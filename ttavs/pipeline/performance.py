@@ -112,9 +112,9 @@ def text_heard(said: Iterable[Said], seconds: float) -> str:
     return "".join(text for time, text in said if time <= seconds).strip()
 
 
-def parameters_of(performance: Performance) -> NDArray[np.float32]:
+def parameters_of(performance: Performance, frames: int | slice = slice(None)) -> NDArray[np.float32]:
     """All that a picture needs, as `(frames, 68)`, or with a body as `(frames, 68 + 186)`."""
-    return performance.faps if performance.baps is None else np.hstack([performance.faps, performance.baps])
+    return np.hstack([each[frames] for each in (performance.faps, performance.baps) if each is not None])
 
 
 def _curves(names: Iterable[str], frames: NDArray[np.float32]) -> dict[str, list[int]]:

@@ -12,8 +12,10 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QPushButton, QSlid
 from expressions import Repertoire
 from ttavs.animation import wait
 from ttavs.animation.easing import Easing
+from ttavs.animation.standing import waiting_body
 from ttavs.datatypes.arrays import Array
 from ttavs.datatypes.events import WordEvent
+from ttavs.head import load_figure, load_head
 from ttavs.inputs.expressions import expression_pose
 from ttavs.options import SpeechOptions
 from ttavs.pipeline.performance import Performance
@@ -43,15 +45,13 @@ class Player(QWidget):
     def __init__(self, look: Look) -> None:
         super().__init__()
         self.labels = Labels(self)
-        self.sound, self.view, self.strip = SoundOutput(self.noticed.emit), HeadView(look, self._face), Strip()
+        self.sound, self.view, self.strip = SoundOutput(self.noticed.emit), HeadView(look, self._frame), Strip()
         self.shown_time: float | None = None  # in the track, of the frame last drawn; None while she waits
         self.pose: Array | None = None  # shown in place of the waiting face
         self.was_handled = False  # the person has used the controls
         self._is_loaded, self._heard = False, 0.0
         self._word: WordEvent | None = None
-        self._idle = wait(
-            expression_pose("neutral", 1, Repertoire()), np.arange(_IDLE_FRAMES) / _IDLE_FPS, SpeechOptions()
-        )
+        self._idle = _idle_loop(look)
         self._easing, self._drawn_at = Easing(), monotonic()
         self._lay_out()
         self._next_frame = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
@@ -67,6 +67,11 @@ class Player(QWidget):
         self._is_loaded, self._heard = True, 0.0
         self.sound.play()
         Thread(target=self._make, args=(track, chunks)).start()
+
+    def show_head(self, look: Look) -> None:
+        """Another head, or another framing. Speech that was made with no body leaves the arms at rest."""
+        self.view.set_head(load_head(look.head).framed(look.framing))
+        self._idle, self._easing = _idle_loop(look), Easing()
 
     def stop(self) -> None:
         """Silence at once. What has been made can still be scrubbed."""
@@ -157,16 +162,16 @@ class Player(QWidget):
     def _made_ahead_s(self) -> float:
         return self.sound.track.duration - self._heard
 
-    def _face(self, ahead: float) -> Array:
+    def _frame(self, ahead: float) -> Array:
         now, track = monotonic(), self.sound.track
         self._drawn_at = now
         self.shown_time = self.sound.position(ahead) if self._is_loaded and track.chunks else None
         self.view.is_hurried = self.sound.is_playing
+        idle = self._idle[int(now * _IDLE_FPS) % _IDLE_FRAMES]
         if self.shown_time is not None:
-            return self._easing.face(track.faps_at(self.shown_time), now + ahead, track, is_speech=True)
-        if self.pose is not None:
-            return self._easing.face(self.pose, now + ahead, "pose", is_speech=False)
-        return self._easing.face(self._idle[int(now * _IDLE_FPS) % _IDLE_FRAMES], now + ahead, "idle", is_speech=False)
+            return self._easing.frame(track.parameters_at(self.shown_time), idle, now + ahead, track, is_speech=True)
+        wanted, source = (idle, "idle") if self.pose is None else (self.pose, "pose")
+        return self._easing.frame(wanted, idle, now + ahead, source, is_speech=False)
 
     def _after_frame(self) -> None:
         took = monotonic() - self._drawn_at
@@ -195,3 +200,9 @@ class Player(QWidget):
         if self.sound.is_playing and self.sound.track.is_whole and self._heard >= self.sound.track.duration:
             self.stop()
             self.ended.emit()
+
+
+def _idle_loop(look: Look) -> Array:
+    times, options = np.arange(_IDLE_FRAMES) / _IDLE_FPS, SpeechOptions()
+    faps = wait(expression_pose("neutral", 1, Repertoire()), times, options)
+    return np.hstack([faps, waiting_body(load_figure(look.head), times, options)]) if look.framing == "body" else faps

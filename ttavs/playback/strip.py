@@ -78,7 +78,7 @@ class Strip(QWidget):
 
     def _draw_curves(self, pen: QPainter, end: float) -> None:
         times = np.arange(self._start, end, 1 / 60)
-        faps, x = np.array([self._track.faps_at(time) for time in times]), self.width() - 6.0
+        faps, x = np.array([self._track.parameters_at(time) for time in times]), self.width() - 6.0
         for name, colour in reversed(_FAPS.items()):
             pen.setPen(QPen(QColor(colour), 1.5))
             x -= pen.fontMetrics().horizontalAdvance(name) + 12

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 
 from ttavs.datatypes.arrays import Array, Samples
-from ttavs.pipeline.performance import Performance
+from ttavs.pipeline.performance import Performance, parameters_of
 
 
 class Track:
@@ -37,7 +37,7 @@ class Track:
             audio[max(ahead, 0) : max(ahead, 0) + len(part)] = part
         return audio
 
-    def faps_at(self, time: float) -> Array:
+    def parameters_at(self, time: float) -> Array:
         """Between two frames, so that slow motion is smooth."""
         place = (self.origin + time) * self.chunks[0].fps
         before, after = self._frame(int(place)), self._frame(int(place) + 1)
@@ -46,4 +46,4 @@ class Track:
     def _frame(self, number: int) -> Array:
         at = bisect_left(self.chunks, number + 1, key=lambda chunk: chunk.first_frame + len(chunk.faps))
         chunk = self.chunks[at] if at < len(self.chunks) else next(each for each in self.chunks[::-1] if len(each.faps))
-        return chunk.faps[np.clip(number - chunk.first_frame, 0, len(chunk.faps) - 1)].astype(float)
+        return parameters_of(chunk, np.clip(number - chunk.first_frame, 0, len(chunk.faps) - 1)).astype(float)

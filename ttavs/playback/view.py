@@ -26,19 +26,20 @@ _SLOW_FRAME_S, _MOST_SLOW_FRAMES = 1 / 28, 3  # after that many in a row, speech
 
 
 class HeadView(QWidget):
-    """`face` gives the FAPs to show that many seconds from now, which is when a frame begun now will be seen."""
+    """`parameters` gives what to show that many seconds from now, which is when a frame begun now will be seen."""
 
     picked = Signal(str)
     shown = Signal()  # a frame has reached the screen
 
-    def __init__(self, look: Look, face: Callable[[float], Array]) -> None:
+    def __init__(self, look: Look, parameters: Callable[[float], Array]) -> None:
         super().__init__()
-        self.head, self.faps = load_head(look.head), np.zeros(FAP_COUNT)
+        self.head, self.faps = load_head(look.head).framed(look.framing), np.zeros(FAP_COUNT)
+        self.baps = np.zeros(0)  # like `faps`, of the frame last drawn
         self.turn, self.tilt, self.zoom = VIEW_TURNS_DEGREES[look.view], 0.0, 1.0
         self.point: str | None = None  # the one whose zone is shown
         self.is_hurried = False  # lips are moving, so frames matter more than fine detail
         colour = look.background_rgba() if look.background_rgba()[3] else Look().background_rgba()
-        self._face, self._background = face, colour
+        self._parameters, self._background = parameters, colour
         self._pressed_at = np.zeros(2)
         self._scene: InteractiveScene | None = None
         self._smoother = Smoother()
@@ -59,6 +60,9 @@ class HeadView(QWidget):
     def set_head(self, head: Head) -> None:
         self.head, self._scene, self.point = head, None, None
 
+    def camera(self) -> Camera:
+        return Camera(self.head, (self.width(), max(self.height(), 1)), self.turn, self.tilt, self.zoom)
+
     def places(self) -> dict[str, Floats]:
         """Each feature point that faces the camera, in the widget's pixels."""
         return self._scene.seen_points() if self._scene else {}
@@ -66,12 +70,11 @@ class HeadView(QWidget):
     def _draw(self, event: Any) -> None:
         self._began_at, size = monotonic(), self.canvas.physical_size
         self._scene = self._scene or InteractiveScene(self.head)
-        self.faps = self._face(self._delay)
-        camera = Camera(self.head, (self.width(), max(self.height(), 1)), self.turn, self.tilt, self.zoom)
+        self.faps, self.baps = np.split(parameters := self._parameters(self._delay), [FAP_COUNT])
         is_behind = self.is_hurried and self._slow_frames >= _MOST_SLOW_FRAMES
         samples = size if is_behind or self.devicePixelRatio() >= 2 else (2 * size[0], 2 * size[1])
         with self._smoother.drawing(samples, self._background):
-            self._scene.draw(self.faps.astype(np.float32), camera, samples, zone_of=self.point)
+            self._scene.draw(parameters.astype(np.float32), self.camera(), samples, zone_of=self.point)
         self._smoother.shrink(size)
 
     def _swapped(self) -> None:

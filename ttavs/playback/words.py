@@ -6,6 +6,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 from expressions import Repertoire
+from expressions.signs import NOTICE, NOTICE_IN_CHINESE
 from expressions.tables import table
 
 _TABLES = tomllib.loads(files("ttavs.playback").joinpath("words.toml").read_text(encoding="utf-8"))
@@ -20,6 +21,9 @@ class Words(NamedTuple):
         return self[self._fields.index(language)]
 
 
+SIGNING_NOTICE = Words(NOTICE_IN_CHINESE, NOTICE)
+
+
 def words(key: str, /, **values: object) -> Words:
     """A label with its values filled in. A value may be `Words` itself."""
     chinese = {name: value.zh if isinstance(value, Words) else value for name, value in values.items()}
@@ -31,6 +35,15 @@ def words(key: str, /, **values: object) -> Words:
 def verbatim(text: str) -> Words:
     """Text that has no translation, such as the cause of an error."""
     return Words(text, text)
+
+
+def joined(*labels: Words) -> Words:
+    return Words(*(" ".join(each) for each in zip(*labels, strict=True)))
+
+
+def value_name(value: str) -> Words:
+    """For a word of a sign's file, such as `chin`."""
+    return Words(_TABLES["values"].get(value, value), value)
 
 
 def expression_name(name: str, repertoire: Repertoire) -> Words:

@@ -26,6 +26,8 @@ class Camera:
         framing, aspect = head.framing, size[0] / size[1]
         distance, half_height = framing.distance, max(framing.half_height, framing.half_width / aspect)
         x, y, z = framing.centre - head.pivot
+        if head.body:  # zooming in keeps the top of the frame, and so closes on her face
+            y += max(1 - 1 / zoom, 0) * framing.half_height
         (cos, cos_tilt), (sin, sin_tilt) = (part(np.radians([turn_degrees, tilt_degrees])) for part in (np.cos, np.sin))
         shift = np.eye(4)
         shift[:3, 3] = -x - (1 - 0.75 / zoom) * z * sin, framing.half_height - half_height - y, -distance - 0.6 * z
@@ -57,6 +59,26 @@ class Camera:
         moved.uniforms = {"projection": shift.T @ self.uniforms["projection"], "view_turn": (turn @ chest[:3, :3]).T}
         moved._to_pixels = self._to_pixels @ shift
         return moved
+
+    def closer(self, place: Floats, times: float) -> "Camera":
+        """The camera that has that place in the middle of its picture, and magnifies it."""
+        pixel, middle, near = self.pixel(place), np.array(self.size) / 2, copy(self)
+        in_pixels, in_lens = np.diag([times, times, 1, 1.0]), np.diag([times, times, 1, 1.0])
+        in_pixels[:2, 3] = middle - times * pixel
+        in_lens[:2, 3] = times * (1 - pixel / middle) * (1, 1 if self.is_upside_down else -1)
+        near.uniforms = self.uniforms | {"projection": self.uniforms["projection"] @ in_lens.T}
+        near._to_pixels, near.pixels_per_metre = in_pixels @ self._to_pixels, times * self.pixels_per_metre
+        return near
+
+    @property
+    def axes(self) -> Floats:
+        """Its columns point to the picture's right, up it, and out of it."""
+        return np.asarray(self.uniforms["view_turn"])
+
+    def pixel(self, place: Floats) -> Floats:
+        """Where a place is seen, from the top left."""
+        seen = self._to_pixels @ np.append((place - self._pivot) @ self.axes, 1)
+        return np.asarray(seen[:2] / seen[3])
 
     def places(self, mesh: Mesh, posed: Posed) -> Floats:
         """`(3, vertices)`, as the vertex shader finds them: pixels from the top left, and depth from -1 to 1."""

@@ -27,7 +27,7 @@ def _parse_size(size: str) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class Look(PictureOptions):
-    """The picture's options, with who is shown. The size may be given as it is written, and the background as a path."""
+    """The picture's options, with who is shown. The size may be given as written, and the background as a path."""
 
     head: Path | None = None
     framing: Literal["head", "body"] = field(default="head", kw_only=True)  # that of the speech

@@ -16,7 +16,7 @@ from ttavs.head.model import Floats, Head, Part, eye_rotation, head_rotation, tr
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.render.creases import crease_depths, maps_shown
 from ttavs.render.rig import LID_POINTS, features_of
-from ttavs.render.skinning import Skinning, motions_on_chest
+from ttavs.render.skinning import Skinning
 
 _ROW = np.dtype("V12")  # three floats as one item, which numpy moves several times as quickly
 
@@ -68,7 +68,7 @@ class Mesh:
         # The stored normals know of surface beyond a part's edges; these keep that knowledge.
         self._normal_offsets = self.normals[self._bending] - vertex_normals(self.positions, self._bent, self._around)
         bound = [part for part in parts if part.binding]
-        self._skinning = Skinning(bound) if bound else None
+        self._skinning = Skinning(head, bound) if head.body else None
         self._bound = np.flatnonzero(self.joined({part.name: np.ones(len(part.positions)) for part in bound}, ()))
 
     def joined(self, by_part: Mapping[str, Floats], shape: tuple[int, ...]) -> Floats:
@@ -98,14 +98,13 @@ class Mesh:
         posed = self._face(faps)
         if self._skinning is None:
             return posed
-        chest, motions = motions_on_chest(self.head, faps, baps if len(baps) else self._resting)
-        posed.positions.view(_ROW)[self._bound] = self._skinning.positions(motions).view(_ROW)
-        posed.normals.view(_ROW)[self._bound] = self._skinning.normals(motions).view(_ROW)
-        tangents = None
-        if self._skinning.has_tangents:
+        body, tangents = self._skinning.skinned(faps, baps if len(baps) else self._resting), None
+        posed.positions.view(_ROW)[self._bound] = body.positions.view(_ROW)
+        posed.normals.view(_ROW)[self._bound] = body.normals.view(_ROW)
+        if body.tangents is not None:
             tangents = self.attributes["tangent"].copy()
-            tangents[self._bound, :3] = self._skinning.tangents(motions)
-        return posed._replace(chest=chest, tangents=tangents)
+            tangents[self._bound, :3] = body.tangents
+        return posed._replace(uniforms=posed.uniforms | body.uniforms, chest=body.chest, tangents=tangents)
 
     @cached_property
     def _resting(self) -> Floats:

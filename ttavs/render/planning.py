@@ -62,10 +62,12 @@ class Planner:
         posed = mesh.pose(np.zeros(FAP_COUNT, np.float32))
         camera = self._camera.carrying(posed.chest)
         rest = camera.places(mesh, posed)
-        self.fine_textures = whole_textures(mesh, 2 * size[1])
-        is_live = is_live and not has_cut_outs(self.fine_textures)  # their edges are no outlines of the mesh
-        self.coarse_textures = shrunk_textures(mesh, self.fine_textures, rest) if is_live else {}
-        self._culler = Culler(mesh, self.fine_textures, is_exact=not is_live)
+        textures = whole_textures(mesh, 2 * size[1])
+        is_live = is_live and not has_cut_outs(textures)  # their edges are no outlines of the mesh
+        # Above a body the face is so small that even four samples a pixel would sparkle.
+        self.fine_textures = shrunk_textures(mesh, textures, 2 * rest) if head.body else textures
+        self.coarse_textures = shrunk_textures(mesh, textures, rest) if is_live else {}
+        self._culler = Culler(mesh, textures, is_exact=not is_live)
         self._outlines = Outlines(mesh) if is_live else None
         self._features = _FEATURES if head.points.keys() >= {*_LIDS, *_INNER_LIPS} else _AVATARS_FEATURES
         x, _, z = (mesh.positions - head.pivot).T
@@ -101,7 +103,7 @@ class Planner:
         culler = self._culler
         triangles = Projected(self.mesh, places)
         steps, is_seen = culler.steps(triangles.is_facing, posed.creases_shown), triangles.may_touch(box)
-        if np.abs(posed.uniforms["head_turn"] - np.eye(3)).max() < _SLIGHT_TURN_RAD:
+        if np.abs(posed.uniforms["head_turn"] @ camera.uniforms["view_turn"] - np.eye(3)).max() < _SLIGHT_TURN_RAD:
             is_seen &= triangles.is_facing | ~self._is_at_nape
         for opening, is_other in self._openings:
             is_seen &= is_other | triangles.may_touch(self._box_of(opening, places))

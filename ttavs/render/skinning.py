@@ -5,39 +5,45 @@ the chest's motion for all.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ttavs.body.bones import CHEST, HEAD_BONE
 from ttavs.head.model import Floats, Head, Part
+from ttavs.render.rig import SHADOW_BONES
+
+
+class Skinned(NamedTuple):
+    chest: Floats  # (4, 4)
+    positions: Floats  # (vertices, 3), of one part after another
+    normals: Floats  # not quite of unit length, which the shaders see to
+    tangents: Floats | None
+    uniforms: dict[str, Floats]
 
 
 class Skinning:
-    def __init__(self, parts: Sequence[Part]) -> None:
-        """The parts have bindings. Their vertices are given one after another, in this order."""
+    def __init__(self, head: Head, parts: Sequence[Part]) -> None:
+        assert head.body is not None
+        self._head, self._joints = head, np.linalg.inv(head.body.unbind)[:, :, 3:]  # where they were modelled
         self._positions = _by_bone(parts, [np.insert(part.positions, 3, 1, axis=1) for part in parts])
         self._normals = _by_bone(parts, [np.insert(part.normals, 3, 0, axis=1) for part in parts])
         tangents = [part.attributes.get("tangent", np.zeros((len(part.positions), 4))) for part in parts]
         self._tangents = _by_bone(parts, [each * (1, 1, 1, 0) for each in tangents])
-        self.has_tangents = self._tangents.nnz > 0
 
-    def positions(self, motions: Floats) -> Floats:
-        return np.asarray(self._positions @ motions)
-
-    def normals(self, motions: Floats) -> Floats:
-        """They are not quite of unit length, which the shaders see to."""
-        return np.asarray(self._normals @ motions)
-
-    def tangents(self, motions: Floats) -> Floats:
-        return np.asarray(self._tangents @ motions)
-
-
-def motions_on_chest(head: Head, faps: Floats, baps: Floats) -> tuple[Floats, Floats]:
-    """The chest's `(4, 4)` motion, and those of the bones on it as `(4 * bones, 3)`: a row for each of their columns."""
-    matrices = head.bone_matrices(faps, baps)
-    on_chest = np.linalg.inv(matrices[CHEST])[:3] @ matrices
-    return matrices[CHEST], on_chest.transpose(0, 2, 1).reshape(-1, 3).astype(np.float32)
+    def skinned(self, faps: Floats, baps: Floats) -> Skinned:
+        matrices = self._head.bone_matrices(faps, baps)
+        on_chest = np.linalg.inv(matrices[CHEST])[:3] @ matrices
+        columns = on_chest.transpose(0, 2, 1).reshape(-1, 3).astype(np.float32)
+        joints = (on_chest[:HEAD_BONE] @ self._joints)[..., 0]
+        return Skinned(
+            matrices[CHEST],
+            self._positions @ columns,
+            self._normals @ columns,
+            self._tangents @ columns if self._tangents.nnz else None,
+            {arm: joints[bones] for arm, bones in SHADOW_BONES.items()},
+        )
 
 
 def _by_bone(parts: Sequence[Part], vectors: Sequence[Floats]) -> sparse.csr_array:

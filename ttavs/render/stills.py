@@ -6,9 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from PIL import Image, ImageDraw
 
-from expressions import BASIC, Pose, Repertoire
+from expressions import BASIC, ArmGesture, Pose, Repertoire
 from ssml_ext import MarkupError, suggestion
 from ttavs.animation import still
+from ttavs.animation.standing import still_body
+from ttavs.body.figure import Figure
 from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError
 from ttavs.head.model import Head
@@ -30,17 +32,37 @@ def pose(
     *,
     face: str = "",
     repertoire: Repertoire | None = None,
+    figure: Figure | None = None,
 ) -> Array:
-    """The `(68,)` FAPs of a viseme under an expression. `face` is a `<face>` tag's attributes, or whole tags."""
+    """The `(68,)` FAPs of a viseme under an expression. `face` is a `<face>` tag's attributes, or whole tags.
+
+    With a `figure` its BAPs follow: at rest, or at the stroke of a gesture among those tags.
+    """
     name = viseme.strip().lower().replace("ü", "v")
     if name not in VISEMES:
         raise InputError(f'Unknown viseme "{viseme}".{suggestion(name, VISEMES)} The visemes are: {" ".join(VISEMES)}.')
     repertoire = repertoire or Repertoire()
-    poses = [expression_pose(expression, intensity, repertoire), *_poses_in(face.strip(), intensity, repertoire)]
-    return still(poses, VISEMES[name])
+    acts = [expression_pose(expression, intensity, repertoire), *_acts_in(face.strip(), intensity, repertoire)]
+    poses = [act if isinstance(act, Pose) else act.face for act in acts]
+    faps = still([each for each in poses if each], VISEMES[name])
+    gesture = _gesture_among(acts, has_body=figure is not None)
+    return np.append(faps, still_body(figure, gesture)) if figure else faps
 
 
-def _poses_in(face: str, intensity: float, repertoire: Repertoire) -> Iterator[Pose]:
+def _gesture_among(acts: Sequence[Pose | ArmGesture], *, has_body: bool) -> ArmGesture | None:
+    gestures = [act for act in acts if isinstance(act, ArmGesture)]
+    if not gestures:
+        return None
+    if not has_body:
+        raise InputError(f'The gesture "{gestures[0].name}" needs arms. Set the option framing to "body".')
+    if len(gestures) > 1:
+        raise InputError(f"A still shows one gesture of the arms, not {len(gestures)}.")
+    if not gestures[0].keys:
+        raise InputError(f'In a still, the gesture "{gestures[0].name}" needs a value, as in value="3".')
+    return gestures[0]
+
+
+def _acts_in(face: str, intensity: float, repertoire: Repertoire) -> Iterator[Pose | ArmGesture]:
     if face and not face.startswith("<"):
         quoted = re.sub(r"""=\s*([^\s"'“‘]+)""", r'="\1"', face)  # a shell may have taken the quotes
         face = f"<face {quoted}/>" if "intensity" in face else f'<face {quoted} intensity="{intensity}"/>'
@@ -50,14 +72,14 @@ def _poses_in(face: str, intensity: float, repertoire: Repertoire) -> Iterator[P
     except MarkupError as error:
         raise InputError(f"Cannot show {face}: {error.message}") from None
     for element in found:
-        if not (isinstance(element, Anchor) and isinstance(element.what, Pose)):
+        if not (isinstance(element, Anchor) and isinstance(element.what, Pose | ArmGesture)):
             raise InputError(f'Cannot show {face} in a still. Give attributes such as au="1+2", or tags that hold.')
         if element.edge != "close":
             yield element.what
 
 
-def portrait(renderer: Renderer, faps: Array, crop: Sequence[float] = (0, 0, 1, 1)) -> Image.Image:
-    picture = Image.fromarray(renderer.draw(faps)).convert("RGB")
+def portrait(renderer: Renderer, parameters: Array, crop: Sequence[float] = (0, 0, 1, 1)) -> Image.Image:
+    picture = Image.fromarray(renderer.draw(parameters)).convert("RGB")
     left, top, right, bottom = np.rint(np.array(crop) * np.tile(picture.size, 2)).tolist()
     return picture.crop((left, top, right, bottom))
 

@@ -47,7 +47,7 @@ def sound_beside(stream: Path) -> Path:
 
 
 def _with_sound(speech: Performance, path: Path) -> Performance:
-    """Whichever is shorter is made up: the sound with silence, the face by holding its last frame."""
+    """Whichever is shorter is made up: the sound with silence, the animation by holding its last frame."""
     from ttavs.inputs.recording import read_recording
 
     audio, rate = read_recording(path)
@@ -55,10 +55,12 @@ def _with_sound(speech: Performance, path: Path) -> Performance:
     warnings = speech.warnings
     if abs(sound_s - face_s) > _MISMATCH_S:
         warnings += (f"The sound lasts {sound_s:.1f} s, but the face {face_s:.1f} s.",)
+    held = (0, max(ceil(sound_s * speech.fps - 1e-6) - len(speech.faps), 0)), (0, 0)
     return replace(
         speech,
         audio=np.pad(audio, (0, max(int((face_s - 1 / speech.fps) * rate) + 1 - len(audio), 0))),
         sample_rate=rate,
-        faps=np.pad(speech.faps, ((0, max(ceil(sound_s * speech.fps - 1e-6) - len(speech.faps), 0)), (0, 0)), "edge"),
+        faps=np.pad(speech.faps, held, "edge"),
+        baps=None if speech.baps is None else np.pad(speech.baps, held, "edge"),
         warnings=warnings,
     )

@@ -68,6 +68,7 @@ def _script() -> str:
         "creases": {name: causes.tolist() for name, causes in creases.CAUSES.items()},
         "solver": {"steps": drive.STEPS, "momentum": drive.MOMENTUM},
         "lidPoints": rig.LID_POINTS,
+        "shadowBones": rig.SHADOW_BONES,
         "views": VIEW_TURNS_DEGREES,
         "background": BACKGROUND,
         "options": [option.name for option in REQUEST_OPTIONS if option.name != "fps"],  # it picks its own rate

@@ -21,7 +21,7 @@ def track(synth):
 def test_a_track_reads_across_its_chunks(track):
     whole = Speech.join(track.chunks)
     np.testing.assert_array_equal(track.samples(-5, len(whole.audio) + 10), np.pad(whole.audio, 5))
-    halfway = [track.faps_at((frame + 0.5) / 30) for frame in range(len(whole.faps) - 1)]
+    halfway = [track.parameters_at((frame + 0.5) / 30) for frame in range(len(whole.faps) - 1)]
     np.testing.assert_allclose(halfway, (whole.faps[1:] + whole.faps[:-1]) / 2, atol=1e-6)
 
 

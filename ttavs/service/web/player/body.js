@@ -57,7 +57,8 @@ export function poseBones({ offsets, unbind }, baps, headTurn, pivot) {
   const chest = moved[SHARED.chest];
   const back = inverse(chest);
   const headShift = turned(headTurn, pivot).map((place, axis) => pivot[axis] - place);
-  return { chest, onChest: Float32Array.from([...moved.flatMap((motion) => compose(back, motion)), ...headTurn, ...headShift]) };
+  const arms = Object.entries(SHARED.shadowBones).map(([arm, bones]) => [arm, bones.flatMap((bone) => compose(back, posed[bone]).slice(9))]);
+  return { chest, arms: Object.fromEntries(arms), onChest: Float32Array.from([...moved.flatMap((motion) => compose(back, motion)), ...headTurn, ...headShift]) };
 }
 
 export class SkinnedPart {

@@ -18,6 +18,8 @@ export const SHARED: {
   solver: { steps: number; momentum: number };
   /** The feature points along each upper eyelid. */
   lidPoints: Record<string, string[]>;
+  /** For each uniform, the bones between whose starts an arm casts its shadow. */
+  shadowBones: Record<string, number[]>;
   /** The camera's turn for each view, in degrees. */
   views: Record<string, number>;
   background: string;
