@@ -10,8 +10,8 @@ from expressions.postures import FINGERS, THUMB_RESTS, Finger, Handshape, ThumbR
 from expressions.tables import table
 
 _KEYS = ("like", "fingers", *FINGERS, "spread", "thumb")
-_BEND_LIMITS = ((-20, 95), (0, 110))
-_THUMB_LIMITS = ((-15, 80), (-15, 75), (-45, 45), (-20, 65), (-25, 85))
+BEND_LIMITS, SPREAD_LIMITS = ((-20, 95), (0, 110)), (-30, 30)
+THUMB_LIMITS = ((-15, 80), (-15, 75), (-45, 45), (-20, 65), (-25, 85))
 _THUMB_REST = re.compile(rf"({'|'.join(THUMB_RESTS)}) ({'|'.join(FINGERS)})")
 _FLAT = Handshape((Finger(0, 0, 0),) * len(FINGERS), (0, 0, 0, 0, 0))
 
@@ -38,11 +38,11 @@ def shape_named(name: Any, shapes: Mapping[str, Handshape]) -> Handshape:
 def _handshape(entry: Mapping[str, Any], like: Handshape) -> Handshape:
     spreads = [finger.spread for finger in like.fingers]
     if "spread" in entry:
-        spreads = list(_named_or_given("spread", entry["spread"], "spreads", ((-30, 30),) * len(FINGERS)))
+        spreads = list(_named_or_given("spread", entry["spread"], "spreads", (SPREAD_LIMITS,) * len(FINGERS)))
     fingers = []
     for name, before, spread in zip(FINGERS, like.fingers, spreads, strict=True):
         bend = entry.get(name, entry.get("fingers"))
-        knuckle, middle = before[:2] if bend is None else _named_or_given(name, bend, "bends", _BEND_LIMITS)
+        knuckle, middle = before[:2] if bend is None else _named_or_given(name, bend, "bends", BEND_LIMITS)
         fingers.append(Finger(knuckle, middle, spread))
     return Handshape(tuple(fingers), _thumb(entry["thumb"]) if "thumb" in entry else like.thumb)
 
@@ -52,7 +52,7 @@ def _thumb(written: Any) -> tuple[float, ...] | ThumbRest:
         if not (rest := _THUMB_REST.fullmatch(written)):
             raise ActError(f'A thumb rests as in "on middle" or "meets index", not "{written}".')
         return ThumbRest(rest[2], THUMB_RESTS.index(rest[1]))
-    return _named_or_given("thumb", written, "thumbs", _THUMB_LIMITS)
+    return _named_or_given("thumb", written, "thumbs", THUMB_LIMITS)
 
 
 def _named_or_given(key: str, written: Any, names: str, limits: tuple[tuple[float, float], ...]) -> tuple[float, ...]:

@@ -13,8 +13,9 @@ from expressions.postures import HAND_POINTS, PLACES, Hand, Handshape, Key, Post
 POSTURE_KEYS = ("hand", "other", "touch", "lean", "shrug")
 MOST_KEYS = 24
 _HAND_KEYS = ("at", "offset", "point", "fingers", "palm", "shape", "grips", "contact")
-_FARTHEST_CM = 60
-_WAYS: dict[str, Vector] = {
+FARTHEST_CM = 60
+SECONDS_LIMITS, LEAN_LIMITS, SHRUG_LIMITS = (0.08, 5), (-10, 30), (0, 20)
+WAYS: dict[str, Vector] = {
     "out": (1, 0, 0),
     "in": (-1, 0, 0),
     "up": (0, 1, 0),
@@ -34,8 +35,8 @@ def read_keys(entries: Any, rest: Posture, shapes: Mapping[str, Handshape]) -> t
     for at, entry in enumerate(entries):
         with blaming(f"key {at + 1}"):
             check_keys(entry, (*POSTURE_KEYS, "seconds", "path", "stroke"))
-            written = _changed(written, entry)
-            seconds = number("seconds", entry["seconds"], 0.08, 5) if "seconds" in entry else None
+            written = carried_on(written, entry)
+            seconds = number("seconds", entry["seconds"], *SECONDS_LIMITS) if "seconds" in entry else None
             keys.append(Key(read_posture(written, shapes, rest), seconds, _lengths(entry, "path")))
             stroke = at if flag_in(entry, "stroke") else stroke
     return tuple(keys), stroke
@@ -53,11 +54,13 @@ def read_posture(written: Mapping[str, Any], shapes: Mapping[str, Handshape], re
             posture = Posture(hand, rest.other if rest and other == "rests" else _hand("other", other, shapes))
     if "touch" in written:
         posture = replace(posture, touch=_way_or_none(written, "touch"))
-    lean, shrug = number("lean", written.get("lean", 0), -10, 30), number("shrug", written.get("shrug", 0), 0, 20)
+    lean = number("lean", written.get("lean", 0), *LEAN_LIMITS)
+    shrug = number("shrug", written.get("shrug", 0), *SHRUG_LIMITS)
     return replace(posture, lean=lean, shrug=shrug)
 
 
-def _changed(before: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Any]:
+def carried_on(before: Mapping[str, Any], entry: Mapping[str, Any]) -> dict[str, Any]:
+    """A key frame as written, with all that it leaves as it was before."""
     written = {**before, **entry}
     for hand in ("hand", "other"):
         if isinstance(before.get(hand), dict) and isinstance(entry.get(hand), dict):
@@ -87,7 +90,7 @@ def _hand(key: str, entry: Any, shapes: Mapping[str, Handshape]) -> Hand:
 
 
 def _lengths(entry: Mapping[str, Any], key: str) -> Vector:
-    out, up, forward = numbers(key, entry.get(key, [0, 0, 0]), [(-_FARTHEST_CM, _FARTHEST_CM)] * 3)
+    out, up, forward = numbers(key, entry.get(key, [0, 0, 0]), [(-FARTHEST_CM, FARTHEST_CM)] * 3)
     return out, up, forward
 
 
@@ -98,9 +101,9 @@ def _way_or_none(entry: Mapping[str, Any], key: str) -> Vector | None:
 def _way(key: str, written: Any) -> Vector:
     """A unit vector, from three numbers or from words that add up: "up up forward"."""
     if isinstance(written, str):
-        for word in set(words := written.replace("-", " ").split()) - _WAYS.keys():
-            raise unknown(f"{key} direction", word, _WAYS)
-        written = [sum(_WAYS[word][axis] for word in words) for axis in range(3)]
+        for word in set(words := written.replace("-", " ").split()) - WAYS.keys():
+            raise unknown(f"{key} direction", word, WAYS)
+        written = [sum(WAYS[word][axis] for word in words) for axis in range(3)]
     out, up, forward = numbers(key, written, [(-100, 100)] * 3)
     if not (length := hypot(out, up, forward)):
         raise ActError(f"{key} points nowhere.")

@@ -18,12 +18,16 @@ NOTICE = (
     "No Deaf signer has seen these signs, and signing words in spoken order is not Chinese Sign Language. "
     "This is a tool for teachers and signers to build with, and it does not make anything accessible."
 )
+NOTICE_IN_CHINESE = (
+    "这些手势未经任何聋人手语使用者审看；按口语词序逐词打手势，并不是中国手语。"
+    "这是供教师和手语使用者创作的工具，不提供任何无障碍功能。"
+)
 MOST_SIGNS, MOST_PARTS, LONGEST_WORD = 20_000, 16, 24
 _TABLES = ("version", "language", "credit", "handshapes", "signs", "rules")
 _FACE_KEYS = ("expression", "intensity", "face", "head", "head_times")
 _SIGN_KEYS = ("keys", "words", "concept", "letter", "description", "of", "times", "repeat", "hold", *_FACE_KEYS)
 _RULE_KEYS = ("words", "ending", "over", "description", *_FACE_KEYS)
-_USUAL_HOLD, _USUAL_INTENSITY = 0.25, 0.7
+USUAL_HOLD, LONGEST_HOLD, USUAL_REPEAT, USUAL_INTENSITY = 0.25, 2.5, 2, 0.7
 
 
 @dataclass(frozen=True)
@@ -116,9 +120,9 @@ def _sign(
     if "of" in entry:
         return replace(sign, parts=_parts(entry["of"], known))
     keys, _ = read_keys(entry["keys"], resting(), shapes)
-    repeat = int(number("repeat", entry.get("repeat", min(len(keys), 2)), 0, len(keys)))
+    repeat = int(number("repeat", entry.get("repeat", min(len(keys), USUAL_REPEAT)), 0, len(keys)))
     keys += keys[len(keys) - repeat :] * (int(number("times", entry.get("times", 1), 1, MOST_TIMES)) - 1)
-    hold = number("hold", entry.get("hold", _USUAL_HOLD), 0, 2.5)
+    hold = number("hold", entry.get("hold", USUAL_HOLD), 0, LONGEST_HOLD)
     return replace(sign, movement=ArmGesture(name, keys, hold=hold, longest=hold))
 
 
@@ -153,7 +157,7 @@ def _words(entry: Mapping[str, Any], default: tuple[str, ...]) -> tuple[str, ...
 
 def _face_tags(entry: Mapping[str, Any]) -> Iterator[Tag]:
     if "expression" in entry:
-        intensity = number("intensity", entry.get("intensity", _USUAL_INTENSITY), 0, 1)
+        intensity = number("intensity", entry.get("intensity", USUAL_INTENSITY), 0, 1)
         yield "expression", (("type", text_in(entry, "expression")), ("intensity", f"{intensity:g}"))
     if modifiers := table_in(entry, "face"):
         yield "face", tuple((key, str(value)) for key, value in modifiers.items())

@@ -40,12 +40,17 @@ def hand_of(posture: Posture, side: str) -> Hand:
     return posture.hand if posture.side.startswith(side) else posture.other
 
 
-def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float, leaning: Array) -> Array:
-    mirror, balls = mirror_of(side), figure.balls[side]
-    fingers, palm = np.array(hand.fingers), np.array(hand.palm)
+def asked_of(figure: Figure, side: str, hand: Hand) -> tuple[Array, Array]:
+    """The wrist's place and the hand's rotation as they are written, which the arm may not be able to reach."""
+    mirror, fingers, palm = mirror_of(side), np.array(hand.fingers), np.array(hand.palm)
     rotation = mirror[:, None] * limb_rotation(fingers, np.cross(palm, fingers)) * mirror
     place = figure.skeleton.place(f"{side}_shoulder") if hand.at == "shoulder" else figure.places[hand.at]
-    wrist = place + np.array(hand.offset) * mirror * figure.cm - rotation @ _from_wrist(figure, side, hand)
+    return place + np.array(hand.offset) * mirror * figure.cm - rotation @ _from_wrist(figure, side, hand), rotation
+
+
+def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float, leaning: Array) -> Array:
+    mirror, balls = mirror_of(side), figure.balls[side]
+    wrist, rotation = asked_of(figure, side, hand)
     for _ in range(_TRIES):
         angles = reach(figure, angles, side, wrist, rotation, shrug)
         centres = figure.centres(np.array([angles, angles + leaning]))[side]

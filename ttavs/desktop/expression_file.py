@@ -8,10 +8,10 @@ from tomlkit.exceptions import TOMLKitError
 
 from expressions import ActError, Repertoire
 from expressions.definitions import VERSION
+from ttavs.desktop.rewriting import rewrite
 from ttavs.errors import InputError
 from ttavs.inputs.expressions import load_repertoire
 from ttavs.inputs.text import read_text
-from ttavs.runtime.files import check_writable, replacing
 
 
 def _text_of(path: Path) -> str:
@@ -45,7 +45,4 @@ def save_expression(path: Path, name: str, face: dict[str, Any]) -> None:
         Repertoire(text := document_with(_text_of(path), name, face))
     except (ActError, TOMLKitError) as error:
         raise InputError(str(error)) from None
-    path.parent.mkdir(parents=True, exist_ok=True)
-    check_writable(path)
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+    rewrite(path, text)

@@ -1,0 +1,110 @@
+"""Puts one sign into a dictionary's text, and disturbs as little of that text as it can."""
+
+import tomllib
+from collections.abc import Mapping
+from difflib import SequenceMatcher
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import AoT, InlineTable
+
+from expressions.signs import VERSION
+from ttavs.desktop.signs.frames import Table
+from ttavs.errors import InputError
+
+_IN_A_LINE = ("face", "hand", "other", "shape")  # as inline tables these hold no comments, so they are written afresh
+
+
+def document_with(text: str, name: str, entry: Table) -> str:
+    """`name` is as the file spells it, if the file has that sign."""
+    text = text if text.strip() else f"{text}version = {VERSION}\n"
+    before = tomllib.loads(text)
+    signs = before.get("signs", {})
+    wanted = before | {"signs": signs | {name: entry}}
+    for attempt in (_edited,) if name in signs else (_appended, _edited):
+        try:
+            if tomllib.loads(made := attempt(text, name, entry)) == wanted:
+                return made
+        except (tomllib.TOMLDecodeError, TOMLKitError, ValueError):
+            continue
+    raise InputError(f"The file's layout cannot be kept. Write this sign as one table, [signs.{_key(name)}].")
+
+
+def _appended(text: str, name: str, entry: Table) -> str:
+    """This serves unless all the signs are one inline table."""
+    lines = [
+        f"{key} = {_value(key, value)}\n" for key, value in sorted(entry.items(), key=lambda row: row[0] == "keys")
+    ]
+    gap = "" if text.endswith("\n\n") else "\n" if text.endswith("\n") else "\n\n"
+    return f"{text}{gap}[signs.{_key(name)}]\n{''.join(lines)}"
+
+
+def _edited(text: str, name: str, entry: Table) -> str:
+    document: Any = tomlkit.parse(text)
+    _update(document["signs"], name, entry)
+    return tomlkit.dumps(document)
+
+
+def _update(table: Any, key: str, value: Any) -> None:
+    old = table.get(key)
+    if old == value:
+        return
+    if (
+        isinstance(old, Mapping)
+        and isinstance(value, dict)
+        and not (isinstance(old, InlineTable) and key in _IN_A_LINE)
+    ):
+        _update_all(old, value)
+    elif key == "keys" and old is not None:
+        _update_frames(old, value)
+    else:
+        table[key] = tomlkit.value(_value(key, value))
+
+
+def _update_all(table: Any, values: Table) -> None:
+    for key in [key for key in table if key not in values]:
+        del table[key]
+    for key, value in values.items():
+        _update(table, key, value)
+
+
+def _update_frames(old: Any, keys: list[Table]) -> None:
+    """Those that stay, or are only altered, keep their comments."""
+    were, are = ([repr(_sorted(key)) for key in each] for each in (old.unwrap(), keys))
+    for _, start, end, first, last in reversed(SequenceMatcher(a=were, b=are, autojunk=False).get_opcodes()):
+        kept = min(end - start, last - first)
+        for at in reversed(range(start + kept, end)):
+            del old[at]
+        for at, key in enumerate(keys[first:last], start):
+            if isinstance(old, AoT):
+                if at >= start + kept:
+                    old.insert(at, tomlkit.table())
+                _update_all(old[at], key)
+            elif at >= start + kept:
+                old.insert(at, tomlkit.value(_inline(key)))
+            elif old[at] != key:
+                old[at] = tomlkit.value(_inline(key))
+
+
+def _sorted(value: Any) -> Any:
+    return sorted((key, _sorted(each)) for key, each in value.items()) if isinstance(value, dict) else value
+
+
+def _value(key: str, value: Any) -> str:
+    if key == "keys":
+        return "[\n" + "".join(f"  {_inline(frame)},\n" for frame in value) + "]"
+    return _inline(value)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_key(key)} = {_inline(each)}" for key, each in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    return str(tomlkit.item(value).as_string())
+
+
+def _key(name: str) -> str:
+    return tomlkit.key(name).as_string()
