@@ -164,6 +164,7 @@ def npm(need):
             raise MachineError(f"{package} needs Node.js, npm and a network.")
         with tarfile.open(folder / packed.stdout.decode().split()[-1]) as archive:
             archive.extractall(folder / "node_modules", filter="data")
-        return (folder / "node_modules" / "package").rename(folder / "node_modules" / package.partition("@")[0])
+        name = package.rpartition("/")[2].partition("@")[0]  # without its scope
+        return (folder / "node_modules" / "package").rename(folder / "node_modules" / name)
 
     return partial(need, unpack)

@@ -77,7 +77,7 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
         document.extensionsUsed = [_UNLIT]
     document.asset.copyright = head.credit or None
     points = {name: [part, int(vertex)] for name, (part, vertex) in head.points.items()}
-    calibration = {
+    calibration: dict[str, Any] = {
         "version": VERSION_WITH_BODY if body else VERSION,
         "feature_points": points,
         "fapu": head.fapu,

@@ -8,6 +8,7 @@ import numpy as np
 
 from ttavs.body.bones import BONES, DIGITS, HEAD_BONE, SIDES
 from ttavs.body.skeleton import Skeleton
+from ttavs.datatypes.arrays import Array
 from ttavs.errors import InputError
 from ttavs.head.document import Document, blaming, read_bytes
 from ttavs.head.drive import Drive
@@ -56,8 +57,11 @@ def read_head(path: Path) -> Head:
             {about: str(term) for about, term in calibration.get("licence", {}).items()},
             body,
         )
-        if body and (lost := {*body.hides} - ({*head.parts} - {part for part, _ in head.points.values()})):
-            raise ValueError(f"its body hides {min(lost)!r}, which holds feature points or is not there")
+        for name in body.hides if body else ():
+            if name not in head.parts:
+                raise ValueError(f"its body hides {name!r}, which is not there")
+            if name in (part for part, _ in head.points.values()):
+                raise ValueError(f"its body hides {name!r}, which holds feature points")
         if not all(head.fapu.values()) and not drive:  # sculpted shapes need no units
             raise ValueError("two of its feature points are one")
         return head
@@ -78,40 +82,51 @@ def check_skeleton(skeleton: Skeleton) -> None:
 
 
 def _body(document: Document, table: dict[str, Any]) -> Body:
-    skin, nodes = document.json["skins"][0], document.json["nodes"]
-    joints = [nodes[at] for at in skin["joints"][FIRST_BONE:]]
-    if [joint["name"] for joint in joints] != [bone.name for bone in BONES]:
-        raise ValueError("its body has other bones than ttavs gives one")
-    places: dict[str | None, Any] = {None: np.zeros(3)}
-    for bone, joint in zip(BONES, joints, strict=True):
-        places[bone.name] = places[bone.parent] + np.array(joint["translation"], float).reshape(3)
-    tips = {
-        f"{side}_{name}": np.array(table["tips"][f"{side}_{name}"], float).reshape(3)
-        for side in SIDES
-        for name in DIGITS
-    }
-    unbind = document.array(skin["inverseBindMatrices"])[FIRST_BONE:].reshape(len(BONES), 4, 4).transpose(0, 2, 1)
-    parts = {mesh["name"]: _bound(document, mesh) for mesh in document.json["meshes"] if mesh["name"] in table["parts"]}
-    skeleton = Skeleton(np.array([places[bone.name] for bone in BONES]), tips)
-    check_skeleton(skeleton)
+    skin = document.json["skins"][0]
+    skeleton = _skeleton([document.json["nodes"][at] for at in skin["joints"][FIRST_BONE:]], table["tips"])
+    if (matrices := document.array(skin["inverseBindMatrices"])[FIRST_BONE:]).shape != (len(BONES), 16):
+        raise ValueError("its body has not a matrix for each bone")
+    unbind = matrices.reshape(-1, 4, 4).mT.astype(float)
     if not np.allclose(unbind[:, :3, :3] @ unbind[:, :3, :3].mT, np.eye(3), atol=1e-3):
         raise ValueError("a bone's matrix does more than turn and shift")
+    parts = {mesh["name"]: _bound(document, mesh) for mesh in document.json["meshes"] if mesh["name"] in table["parts"]}
     if not parts or parts.keys() != {*table["parts"]}:
         raise ValueError("a part of its body is not there")
-    return Body(skeleton, unbind.astype(float), parts, tuple(table["hides"]))
+    return Body(skeleton, unbind, parts, tuple(table["hides"]))
+
+
+def _skeleton(joints: list[dict[str, Any]], tips: dict[str, Any]) -> Skeleton:
+    if [joint["name"] for joint in joints] != [bone.name for bone in BONES]:
+        raise ValueError("its body has other bones than ttavs gives one")
+    places: dict[str | None, Array] = {None: np.zeros(3)}
+    for bone, joint in zip(BONES, joints, strict=True):
+        places[bone.name] = places[bone.parent] + _point(joint.get("translation", [0] * 3), f"the place of {bone.name}")
+    digits = [f"{side}_{digit}" for side in SIDES for digit in DIGITS]
+    ends = {digit: _point(tips[digit], f"the tip of {digit}") for digit in digits}
+    check_skeleton(skeleton := Skeleton(np.array([places[bone.name] for bone in BONES]), ends))
+    return skeleton
+
+
+def _point(written: Any, what: str) -> Array:
+    if (point := np.array(written, float)).shape != (3,) or not np.isfinite(point).all():
+        raise ValueError(f"{what} is not three numbers")
+    return point
 
 
 def _bound(document: Document, mesh: dict[str, Any]) -> Part:
-    given = mesh["primitives"][0]["attributes"]
-    joints, weights = document.array(given["JOINTS_0"]).astype(int), document.array(given["WEIGHTS_0"])
-    if joints.max() >= FIRST_BONE + len(BONES):
+    name, primitive = mesh["name"], mesh["primitives"][0]
+    if primitive.get("targets"):
+        raise ValueError(f"{name!r} is of its body, and has morphs")
+    joints, weights = (document.array(primitive["attributes"][key]) for key in ("JOINTS_0", "WEIGHTS_0"))
+    part, joints = _part(document, mesh, (), set()), joints.astype(int)
+    if not joints.shape == weights.shape == (len(part.positions), 4):
+        raise ValueError(f"{name!r} has not four bones and weights for each vertex")
+    if joints.min() < 0 or joints.max() >= FIRST_BONE + len(BONES):
         raise ValueError("a vertex follows a bone that is not there")
-    if not joints.shape == weights.shape == (document.json["accessors"][given["POSITION"]]["count"], 4):
-        raise ValueError(f"{mesh['name']!r} has not four bones and weights for each vertex")
-    if joints.min() < 0 or weights.min() < 0 or not np.allclose(weights.sum(axis=1), 1, atol=0.01):
-        raise ValueError(f"the weights of a vertex of {mesh['name']!r} do not come to 1")
+    if weights.min() < 0 or not np.allclose(weights.sum(axis=1), 1, atol=0.01):
+        raise ValueError(f"the weights of a vertex of {name!r} do not come to 1")
     binding = Binding(np.where(joints < FIRST_BONE, HEAD_BONE, joints - FIRST_BONE), weights)
-    return replace(_part(document, mesh, (), set()), turn=np.zeros(len(joints), np.float32), eye=None, binding=binding)
+    return replace(part, turn=np.zeros(len(joints), np.float32), eye=None, binding=binding)
 
 
 def _part(document: Document, mesh: dict[str, Any], shapes: tuple[str, ...], unused: set[str]) -> Part:
@@ -125,6 +140,9 @@ def _part(document: Document, mesh: dict[str, Any], shapes: tuple[str, ...], unu
     positions, triangles = array(given["POSITION"]), array(primitive["indices"]).reshape(-1, 3)
     if triangles.max() >= len(positions):
         raise ValueError("a triangle names a vertex that is not there")
+    counts = {document.json["accessors"][at]["count"] for at in given.values() if at is not None}
+    if counts != {len(positions)}:
+        raise ValueError(f"an array of {mesh['name']!r} has not one row for each vertex")
     targets = zip(names, primitive.get("targets", ()), strict=True)
     return Part(
         mesh["name"],

@@ -1,21 +1,43 @@
-"""One picture by which to judge a new head: its feature points, its visemes and its expressions."""
+"""One picture by which to judge a new head: its feature points, its visemes, its expressions and its body."""
 
 from dataclasses import replace
 
 import numpy as np
 from PIL import Image, ImageDraw
 
+from expressions.arms import performed, shipped_arms
+from ttavs.animation.standing import still_body
 from ttavs.head.model import Framing, Head
 from ttavs.mpeg4 import fap_vector
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
-from ttavs.render.stills import portrait, sheet
+from ttavs.render.stills import portrait, sheet, tiled
 from ttavs.vision.landmarks import FEATURES
 
-_TILE_PIXELS = 300
+_TILE_PIXELS, _LABEL_PIXELS = 300, 20
+_GESTURES = ("wave", "number-2", "thumbs-up", "heart", "shrug")
 
 
 def check_sheet(head: Head) -> Image.Image:
+    face = _face_sheet(head.framed("head"))
+    if head.body is None:
+        return face
+    body = _body_sheet(head, face.width)
+    page = Image.new("RGB", (face.width, face.height + body.height), "white")
+    page.paste(face)
+    page.paste(body, (0, face.height))
+    return page
+
+
+def _body_sheet(head: Head, width: int) -> Image.Image:
+    definitions = shipped_arms().definitions
+    gestures = {"rest": None, **{name: performed(definitions[name], None, None, 1) for name in _GESTURES}}
+    renderer = Renderer(Look(size=(width // len(gestures),) * 2, framing="body"), head)
+    frames = {name: np.hstack([fap_vector({}), still_body(head.figure, each)]) for name, each in gestures.items()}
+    return tiled(((name, portrait(renderer, frame)) for name, frame in frames.items()), len(frames), _LABEL_PIXELS)
+
+
+def _face_sheet(head: Head) -> Image.Image:
     (x, y, z), span = (head.rest_points["3.5"] + head.rest_points["3.6"]).astype(float) / 2, 1024 * head.fapu["ES"]
 
     def framed(half_height: float, below_eyes: float) -> Head:

@@ -30,9 +30,10 @@ LIBRARIES = {
 }
 STORED = Path(__file__).parents[2] / "release" / "0.1.0" / "stored"
 TEXT = '<gesture type="shake"><gaze to="up"><expression="surprise">爸爸去</expression></gaze></gesture>'
+WAVE = '<gesture type="wave"><gesture type="shake"><gaze to="up">爸爸去</gaze></gesture></gesture>'
 CREDIT, LICENCE = "某人", {"Commercial use": "no"}
 # Each head's frame rate, and that of Blender's scene.
-RATES = {"presenter": (30, 24), "presenter-lite": (60, 24), "avatar": (25, 60), "photo": (29.97, 30)}
+RATES = {"presenter": (30, 24), "presenter-lite": (60, 24), "body": (10, 24), "avatar": (25, 60), "photo": (29.97, 30)}
 
 
 def install_blender():
@@ -56,10 +57,11 @@ def exported(synth, tmp_path_factory):
     """By name: a head, its speech, and their file."""
     folder, found = tmp_path_factory.mktemp("exported"), {}
     for name, (fps, _) in RATES.items():
-        if not (path := HEADS.get(name)):
+        framing, text = ("body", WAVE) if name == "body" else ("head", TEXT)
+        if not (path := HEADS.get(name.replace("body", "presenter-lite"))):
             (path := folder / f"{name}.head.glb").write_bytes(lzma.decompress((STORED / f"{name}.glb.xz").read_bytes()))
             path.write_bytes(encode(replace(load_head(path), credit=CREDIT, licence=LICENCE)))
-        speech = Synthesizer(head=path, fps=fps).synthesize(TEXT)
+        speech = Synthesizer(head=path, fps=fps, framing=framing).synthesize(text)
         faps = speech.faps.copy()
         faps[-2:, [COLUMN["open_jaw"], COLUMN["raise_b_midlip"]]] = (1300, -1400), (2500, -2600)  # beyond a weight of 1
         faps[-2:, COLUMN["head_roll"]] = 20_000
@@ -88,8 +90,11 @@ def in_blender(exported, need, program):
 def test_blender_puts_every_vertex_of_every_frame_where_we_do(exported, in_blender, name):
     (head, speech, _), (vertices, _) = exported[name], in_blender[name]
     assert np.abs(speech.faps[:, [COLUMN["head_yaw"], COLUMN["pitch_l_eyeball"]]]).max(axis=0).min() > 5000
+    head, bodies = head.framed(speech.framing), [None] * len(speech.faps) if speech.baps is None else speech.baps
+    assert vertices.keys() == head.parts.keys()
     for part in head.parts.values():
-        ours = np.array([head.posed(part, faps) for faps in speech.faps])[:, np.unique(part.triangles)]
+        frames = [head.posed(part, faps, baps) for faps, baps in zip(speech.faps, bodies, strict=True)]
+        ours = np.array(frames)[:, np.unique(part.triangles)]
         assert np.linalg.norm(vertices[part.name] - ours, axis=2).max() < 0.0005, part.name
 
 
@@ -110,5 +115,5 @@ def test_every_weight_lies_from_0_to_1(exported, name):
 
 @pytest.mark.parametrize("name", RATES)
 def test_an_export_is_the_same_head_again(exported, name):
-    head, _, path = exported[name]
-    assert encode(load_head(path)) == encode(head)
+    head, speech, path = exported[name]
+    assert encode(load_head(path)) == encode(head.framed("head") if speech.baps is None else head)

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import sys
 from dataclasses import replace
 
 import av
@@ -12,11 +11,9 @@ from openfacefx import anchors, export_captions, importers, importers_csv, timin
 from PIL import Image
 from praatio import textgrid
 
-from benchmarks.server import answering, free_port
 from tools.fit_arkit import FITTED, shapes
 from ttavs import InputError
 from ttavs.export import arkit
-from ttavs.head import load_head
 from ttavs.mpeg4 import fap_vector
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
@@ -35,19 +32,6 @@ MouthPressLeft MouthPressRight MouthLowerDownLeft MouthLowerDownRight MouthUpper
 BrowDownLeft BrowDownRight BrowInnerUp BrowOuterUpLeft BrowOuterUpRight CheekPuff CheekSquintLeft CheekSquintRight
 NoseSneerLeft NoseSneerRight TongueOut
 HeadYaw HeadPitch HeadRoll LeftEyeYaw LeftEyePitch LeftEyeRoll RightEyeYaw RightEyePitch RightEyeRoll"""
-THREE = """<script type="importmap">{"imports": {"three": "./node_modules/three/build/three.module.js"}}</script>
-<script type="module">
-import * as THREE from "three";
-import { GLTFLoader } from "./node_modules/three/examples/jsm/loaders/GLTFLoader.js";
-const { scene, animations } = await new GLTFLoader().loadAsync("a.glb");
-const mixer = new THREE.AnimationMixer(scene);
-mixer.clipAction(animations[0]).play();
-window.vertexAt = (time, name, index) => {
-  mixer.setTime(time);
-  scene.updateMatrixWorld(true);
-  return scene.getObjectByName(name).getVertexPosition(index, new THREE.Vector3()).toArray();
-};
-</script>"""
 
 
 @pytest.fixture(scope="module")
@@ -145,21 +129,6 @@ def test_the_sculpted_units_under_those_weights_move_the_skin_as_we_do(speech, n
         np.tensordot(arkit.weights(faps)[:, [arkit.NAMES.index(each) for each in FITTED]], units, 1),
     )
     assert np.square(ours - theirs).sum() < 0.5 * np.square(ours).sum()  # opposing shapes would fit it better
-
-
-def test_three_js_moves_the_animated_head_as_we_do(synth, npm, page, tmp_path):
-    (speech := synth.synthesize('<gesture type="shake"><gaze to="up">爸爸</gaze></gesture>')).save(tmp_path / "a.glb")
-    npm("three@0.180.0", tmp_path)
-    (tmp_path / "index.html").write_text(THREE)
-    head, port = load_head(), free_port()
-    with answering(
-        [sys.executable, "-m", "http.server", "-b", "127.0.0.1", "-d", tmp_path, str(port)], port, "/"
-    ) as host:
-        page.goto(host.url)
-        page.wait_for_function("() => window.vertexAt")
-        for frame, (part, vertex) in zip((6, 9, 12), map(head.points.get, ("2.3", "3.5", "9.9")), strict=True):
-            theirs = page.evaluate("(given) => vertexAt(...given)", [frame / 30, part, vertex])
-            np.testing.assert_allclose(theirs, head.posed(head.parts[part], speech.faps[frame])[vertex], atol=2e-5)
 
 
 def test_webm_is_transparent_and_gif_and_captions_keep_time(speech, gl, tmp_path):

@@ -128,6 +128,9 @@ def test_heads_and_their_animations_pass_the_khronos_validator(made, npm, synth,
     for name in ("presenter", "arkit.glb", "astronaut.png"):
         Synthesizer(head=made(name)).synthesize("你好").save(animation := tmp_path / f"{name}.glb")
         paths.append(animation)
+    for name in ("body.glb", "body.vrma"):
+        Synthesizer(framing="body").idle(0.2).save(animation := tmp_path / name)
+        paths.append(animation)
     reports = json.loads(subprocess.check_output(["node", "-e", VALIDATE, *paths], cwd=tmp_path))
     for path, issues in zip(paths, reports, strict=True):
         assert [each for each in issues["messages"] if each["severity"] < 2][:3] == [], path.name

@@ -35,10 +35,11 @@ def changed(samples, tmp_path):
 
 
 def test_it_says_what_it_found_and_what_will_not_move(samples):
-    stance, found, lacking, still = import_head(samples / "jaw.gltf").report
+    stance, found, lacking, still, body = import_head(samples / "jaw.gltf").report
     assert stance == "Its units are m. Up is y, and it faces z."
     assert ("jawOpen" in found, "eyeBlinkLeft" in lacking) == (True, True)
     assert ("the left eyelid" in still, "the gaze" in still) == (True, False)  # its eyes have bones
+    assert "cannot gesture" in body
     assert "faces -z" in import_head(samples / "vrm0.vrm").report[0]
 
 

@@ -45,8 +45,8 @@ def with_body(head: Head, lower: Sequence[Part], found: Mapping[str, Array]) -> 
     if not all(np.isin([BONE[f"{side}_elbow"], BONE[f"{side}_wrist"]], owners).any() for side in SIDES):
         return plain, [f"The bones of its arms move no mesh, {HEAD_ONLY}"]
     with np.errstate(all="ignore"):
-        joints = completed(found, np.concatenate([part.positions for part in skinned]).astype(float), owners)
         try:
+            joints = completed(found, np.concatenate([part.positions for part in skinned]).astype(float), owners)
             skeleton, unbind = straightened(joints)
             check_skeleton(skeleton)
         except ValueError as error:

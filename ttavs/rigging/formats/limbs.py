@@ -16,6 +16,7 @@ _DIGITS = {
     "ring": "(?<!sp)(?<!st)ring|薬指",  # not a spring or a string
     "pinky": "pinky|little|小指",
 }
+_SPINE = re.compile(r"spine\d*")
 # How far below the shoulders the presenters have these joints, in lengths of the arm to the wrist.
 TRUNK_DROPS = {"root": 2.6, "vl5": 0.89, "vl3": 0.61, "vt6": 0.12}
 
@@ -66,8 +67,11 @@ def _trunk(tree: Tree, spine: Sequence[int], arms: Sequence[Sequence[int]], hips
     shoulder, elbow, wrist = arms[0]
     middle = (tree.places[shoulder] + tree.places[arms[1][0]]) / 2
     arm = tree.distance(shoulder, elbow) + tree.distance(elbow, wrist)
-    ours = {}
-    for at in filter(tree.names.__contains__, spine):
+    beside = [at for at, name in tree.names.items() if _SPINE.fullmatch(name)]  # Rigify's skin has a spine of its own
+    ours: dict[int, str] = {}
+    for at in (*filter(tree.names.__contains__, spine), *sorted(beside, key=lambda at: len(tree.lines[at]))):
+        if any(up == spine[-1] or ours.get(up) == "vt6" for up in tree.lines[at]):
+            continue
         drop = np.linalg.norm(tree.places[at] - middle)
         nearest = min(TRUNK_DROPS, key=lambda bone: abs(TRUNK_DROPS[bone] * arm - drop))
         ours[at] = "root" if hips is not None and at in tree.lines[hips] else nearest

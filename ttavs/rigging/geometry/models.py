@@ -19,7 +19,7 @@ _HUMAN_EYE_SPAN_M = 0.06
 _LOWEST = -330.0  # what lies farther below the eyes is never in the picture
 MOST_TRIANGLES = 400_000
 SHARES = "shares"  # the attribute of a model with arms: `(vertices, bones)`, how fully each follows each of `BONES`
-_LOWEST_BODY = 1.7  # below the shoulders, in lengths of the arm: a picture that is taken from above ends sooner
+_LOWEST_BODY = 1.7  # below the shoulders, in lengths of the arm; that leaves room to lean and to bow
 
 
 @dataclass(frozen=True, eq=False)
