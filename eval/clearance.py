@@ -1,8 +1,11 @@
 """Checks frames of a body on its real meshes, and not on the solids that its gestures were solved with."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.spatial import KDTree
 
@@ -12,7 +15,9 @@ from ttavs.head.model import Floats, Head, Part, vertex_normals
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.render.camera import Camera
 
-_NEAR = 0.04  # a hand cannot get deeper than this, in metres, without passing through shallower frames
+# How far from a vertex, in metres, a point is looked for. A deeper one has shallower ones between it and the wrist.
+_NEAR_BODY, _NEAR_HAND = 0.03, 0.012
+_STILL_RAD = 0.004  # a frame whose joints all lie this near those of the last one checked is not checked again
 _ARM_BONES = ("sternoclavicular", "shoulder", "upper_arm_top")
 _FOREARM_BONES = ("elbow", "forearm_top", "forearm_middle")
 _SUSPECTS = 6  # of the deepest points, so many are tested for being inside
@@ -27,6 +32,12 @@ class Faults(NamedTuple):
     speed: float  # of any point of a hand, in metres a second
     speed_change: float  # from one frame to the next, likewise
     past_edge: float  # as a share of half the picture; below 0 is inside
+
+
+class _Surface(NamedTuple):
+    vertices: Floats
+    normals: Callable[[], Floats]
+    triangles: Indices
 
 
 class _Mesh:
@@ -46,11 +57,18 @@ class _Mesh:
             np.add.at(weights, (np.arange(len(used))[:, None], part.binding.bones[used]), part.binding.weights[used])
             rows.append(weights)
         self.triangles = np.vstack(triangles)
-        points = np.column_stack([np.vstack(positions), np.ones(sum(map(len, positions)), np.float32)])
-        self._skinning = sparse.csr_array((np.vstack(rows)[:, :, None] * points[:, None]).reshape(len(points), -1))
+        rest, weights = np.vstack(positions), np.vstack(rows)[:, :, None]
+        places, normals = (
+            np.column_stack([vectors, np.full(len(rest), w)])[:, None]
+            for vectors, w in ((rest, 1), (vertex_normals(rest, self.triangles), 0))
+        )
+        self._places, self._normals = (
+            sparse.csr_array((weights * each).reshape(len(rest), -1)) for each in (places, normals)
+        )
 
-    def posed(self, matrices: Array) -> Array:
-        return np.asarray(self._skinning @ matrices[:, :3].transpose(0, 2, 1).reshape(-1, 3))
+    def posed(self, matrices: Array) -> _Surface:
+        columns = matrices[:, :3].transpose(0, 2, 1).reshape(-1, 3)
+        return _Surface(np.asfortranarray(self._places @ columns), lambda: self._normals @ columns, self.triangles)
 
 
 class Clearance:
@@ -64,21 +82,28 @@ class Clearance:
             self._hands[side] = _Mesh(parts, hands[side])
             self._bodies[side] = _Mesh(parts, {*range(HEAD_BONE + 1)} - hands["l"] - hands["r"] - own_forearm)
         self._face = head.parts[head.points["2.1"][0]] if "2.1" in head.points else None
-        self._cameras = [Camera(head, size, 0).uniforms["projection"] for size in ((512, 512), (360, 640))]
+        places = self._face.positions if self._face else np.zeros((1, 3))
+        self._face_corners = np.array([places.min(axis=0), places.max(axis=0)])
+        self._cameras = np.array([Camera(head, size, 0).uniforms["projection"] for size in ((512, 512), (360, 640))])
 
     def faults(self, faps: Floats, baps: Floats, fps: float) -> Faults:
         head, angles = self._head, baps.astype(float) * ANGLE_UNIT_RAD
         in_body = in_hand = 0.0
         past_edge = -1.0
-        for face, body in zip(faps, baps, strict=True):
-            matrices = head.bone_matrices(face, body)
+        checked = np.full(len(HIGHEST), np.inf)
+        for face, body, turns in zip(faps, baps, angles, strict=True):
+            if np.abs(turns - checked).max() < _STILL_RAD:
+                continue
+            matrices, checked = head.bone_matrices(face, body), turns
             hands = {side: mesh.posed(matrices) for side, mesh in self._hands.items()}
             for side, other in (SIDES, SIDES[::-1]):
-                own, trunk = hands[side], self._bodies[side]
-                in_hand = max(in_hand, _depth(own, hands[other], self._hands[other].triangles))
-                in_body = max(in_body, _depth(own, trunk.posed(matrices), trunk.triangles))
-                if self._face and own[:, 1].max() > head.rest_points["2.1"][1] - 2 * _NEAR:
-                    in_body = max(in_body, _depth(own, head.posed(self._face, face, body), self._face.triangles))
+                own = hands[side].vertices
+                in_hand = max(in_hand, _depth(own, hands[other], _NEAR_HAND))
+                in_body = max(in_body, _depth(own, self._bodies[side].posed(matrices), _NEAR_BODY))
+                if self._face and self._is_near_face(own, matrices[HEAD_BONE]):
+                    skin, triangles = head.posed(self._face, face, body), self._face.triangles
+                    surface = _Surface(skin, partial(vertex_normals, skin, triangles), triangles)
+                    in_body, checked = max(in_body, _depth(own, surface, _NEAR_BODY)), checked + np.inf  # as it moves
                 past_edge = max(past_edge, self._past_edge(own))
         assert head.body is not None
         places = head.body.skeleton.posed(angles)[1]
@@ -94,8 +119,12 @@ class Clearance:
             past_edge,
         )
 
-    def _past_edge(self, points: Array) -> float:
-        seen = np.column_stack([points - self._head.pivot, np.ones(len(points))]) @ np.array(self._cameras)
+    def _is_near_face(self, points: Floats, head_matrix: Array) -> bool:
+        local = (points - head_matrix[:3, 3]) @ head_matrix[:3, :3]
+        return bool(_within(local, self._face_corners, _NEAR_BODY).any())
+
+    def _past_edge(self, points: Floats) -> float:
+        seen = (points - self._head.pivot) @ self._cameras[:, :3] + self._cameras[:, 3:]
         return float(np.abs(seen[..., :2] / seen[..., 3:]).max() - 1)
 
 
@@ -104,19 +133,26 @@ def _hand_bones(side: str) -> set[int]:
     return own - {BONE[f"{side}_{name}"] for name in _ARM_BONES + _FOREARM_BONES}
 
 
-def _depth(points: Floats, vertices: Floats, triangles: Indices) -> float:
+def _within(points: Floats, others: Floats, margin: float) -> NDArray[np.bool_]:
+    """Which of the points are in the box round the others."""
+    return np.asarray(((points > others.min(axis=0) - margin) & (points < others.max(axis=0) + margin)).all(axis=1))
+
+
+def _depth(points: Floats, surface: _Surface, reach: float) -> float:
     """How far the deepest of the points is inside a mesh: behind its nearest vertex, and enclosed by it."""
-    is_near = ((vertices > points.min(axis=0) - _NEAR) & (vertices < points.max(axis=0) + _NEAR)).all(axis=1)
-    if not (around := triangles[is_near[triangles].any(axis=1)]).size:
+    vertices = surface.vertices
+    if not (near := np.flatnonzero(_within(vertices, points, reach))).size:
         return 0.0
-    near = np.flatnonzero(is_near)
-    gaps, nearest = KDTree(vertices[near], compact_nodes=False, balanced_tree=False).query(
-        points, distance_upper_bound=_NEAR
-    )
-    points, nearest = points[np.isfinite(gaps)], near[nearest[np.isfinite(gaps)]]
-    behind = ((vertices[nearest] - points) * vertex_normals(vertices, around)[nearest]).sum(axis=1)
+    points = points[_within(points, vertices[near], reach)]
+    tree = KDTree(vertices[near], compact_nodes=False, balanced_tree=False)
+    gaps, nearest = tree.query(points, distance_upper_bound=reach)
+    if not (is_found := np.isfinite(gaps)).any():
+        return 0.0
+    points, nearest = points[is_found], near[nearest[is_found]]
+    behind = ((vertices[nearest] - points) * surface.normals()[nearest]).sum(axis=1)
     suspects = [at for at in np.argsort(-behind)[:_SUSPECTS] if behind[at] > 0]
-    return float(next((behind[at] for at in suspects if _winding(points[at], vertices[triangles]) > 0.5), 0.0))
+    inside = (behind[at] for at in suspects if _winding(points[at], vertices[surface.triangles]) > 0.5)
+    return float(next(inside, 0.0))
 
 
 def _winding(point: Floats, corners: Floats) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ttavs.body.bones import BONE, DIGITS, FINGERS, HEAD_BONE
+from ttavs.body.bones import BONE, BONES, DIGITS, FINGERS, HEAD_BONE
 from ttavs.body.skeleton import Skeleton
 from ttavs.body.vectors import Z, limb_rotation
 from ttavs.datatypes.arrays import Array, Indices
@@ -18,6 +18,8 @@ _WAYS = np.array([(np.sin(turn), 0, np.cos(turn)) for turn in np.linspace(0, 2 *
 _SLICES_PER_ARM = 50
 _TRUNK = ("root", "vl5", "vl3", "vt6", "l_sternoclavicular", "r_sternoclavicular")
 _PALM_ROWS, _PALM_COLUMNS = (0.08, 0.27, 0.46, 0.65, 0.84), 5
+_SKIN_STANDS_OUT, _MOST_GROWTH = 0.15, 0.3  # in radii of a finger
+_PALM_REACH = 3.5, 0.7, 7  # from the middle of a row, likewise; what lies farther is a wide cuff, which would give way
 _Ball = tuple[str, Array, float]  # its bone, centre and radius
 
 
@@ -87,7 +89,7 @@ def arm_balls(points: Array, bones: Indices, skeleton: Skeleton, side: str) -> B
     upper, fore = of("shoulder", "upper_arm_top"), of("elbow", "forearm_top", "forearm_middle")
     balls = [
         *_along("shoulder", upper, place("shoulder"), place("elbow"), (0.3, 0.5, 0.7, 0.9), 4.5 * finger),
-        *_along("elbow", fore, place("elbow"), wrist, (0.1, 0.26, 0.42, 0.57, 0.7, 0.81, 0.9), 3.5 * finger),
+        *_along("elbow", fore, place("elbow"), wrist, (0.1, 0.26, 0.42, 0.57, 0.7, 0.81, 0.9), 3.4 * finger),
         *_palm(of("wrist", *(f"{name}0" for name in FINGERS)), wrist, place("middle1"), finger),
     ]
     for digit in DIGITS:
@@ -96,12 +98,24 @@ def arm_balls(points: Array, bones: Indices, skeleton: Skeleton, side: str) -> B
         usual = (1.7 if digit == "thumb" else 1.15) * finger
         balls += _along(names[0], own, joints[0], joints[1], (0.1, 0.4, 0.7), usual)
         balls += _along(names[1], own, joints[1], joints[2], (0, 0.5), finger)
-        balls += _along(
-            names[2], own, joints[2], joints[3], (0, _last_share(own, joints[2], joints[3], finger)), finger
-        )
+        last = _last_share(own, joints[2], joints[3], finger)
+        balls += _along(names[2], own, joints[2], joints[3], (0, last / 2, last), finger)
     owners = np.array([BONE[f"{side}_{bone}"] for bone, _, _ in balls])
     centres, radii = np.array([centre for _, centre, _ in balls]), np.array([radius for *_, radius in balls])
+    skin = of(
+        "wrist", *(bone.name[2:] for bone in BONES if bone.name[-1].isdigit() and bone.name.startswith(f"{side}_"))
+    )
+    is_hand = Balls(owners, centres, radii).of_hand
+    radii[is_hand] = _grown(centres, radii, skin, finger)[is_hand]
     return Balls(owners, centres - skeleton.places[owners], radii)
+
+
+def _grown(centres: Array, radii: Array, skin: Array, finger: float) -> Array:
+    """The radii, such that no skin stands far out of the ball that is nearest to it."""
+    gaps = np.linalg.norm(skin[:, None] - centres, axis=-1) - radii
+    lack = np.zeros(len(radii))
+    np.maximum.at(lack, gaps.argmin(axis=1), gaps.min(axis=1) - _SKIN_STANDS_OUT * finger)
+    return radii + np.minimum(lack, _MOST_GROWTH * finger)
 
 
 def _last_share(points: Array, start: Array, tip: Array, radius: float) -> float:
@@ -114,14 +128,17 @@ def _last_share(points: Array, start: Array, tip: Array, radius: float) -> float
 def _along(
     bone: str, points: Array, start: Array, end: Array, shares: tuple[float, ...], usual: float
 ) -> Iterator[_Ball]:
-    """Balls that fill a limb at those shares of its length. None is much over its `usual` radius."""
+    """Balls that fill a limb at those shares of its length. None is much over its `usual` radius: wide sleeves give."""
     axes, length = limb_rotation(end - start, Z), float(np.linalg.norm(end - start))
     local = (points - start) @ axes
     local = local[np.hypot(local[:, 0], local[:, 2]) < 2.2 * usual]
     for share in shares:
         ring = local[np.abs(local[:, 1] + share * length) < 0.45 * usual][:, ::2]
         low, high = (ring.min(axis=0), ring.max(axis=0)) if len(ring) > 5 else (np.full(2, -usual), np.full(2, usual))
-        (x, z), radius = (low + high) / 2, float(np.clip((high - low).mean() / 2, 0.5 * usual, 1.5 * usual))
+        (x, z), radius = (
+            (low + high) / 2,
+            float(np.clip((high - low).mean() / 2, 0.5 * usual, (1.15 if bone == "elbow" else 1.5) * usual)),
+        )
         yield bone, start + axes @ (x, -share * length, z), radius
 
 
@@ -129,7 +146,7 @@ def _palm(points: Array, wrist: Array, knuckle: Array, finger: float) -> Iterato
     """Rows of balls across it, each as thick as the palm is there."""
     for share in _PALM_ROWS:
         middle = wrist + share * (knuckle - wrist)
-        row = points[np.abs(points[:, 1] - middle[1]) < 0.7 * finger]
+        row = points[(np.abs(points - middle) < finger * np.array(_PALM_REACH)).all(axis=1)]
         if len(row) <= 5:
             row = middle + finger * np.array([[-1.5, 0, -4], [1.5, 0, 4]])
         edge = np.ptp(row[:, 0]) / 3

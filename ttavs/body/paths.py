@@ -23,7 +23,7 @@ SHARES = (1 - np.cos(np.linspace(0, np.pi, 25))) / 2
 _BULGE = np.sin(np.linspace(0, np.pi, len(SHARES)))
 _PARTINGS = unit(np.array([way for way in product((0, 1), (-1, 0, 1), (-1, 0, 1)) if any(way)], float))
 _EFFORTS = np.linalg.norm(_PARTINGS * (0.5, 1, 1), axis=1)  # both hands share a sideways parting
-_WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 22, 0.1, 0.3
+_WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 22, 0.05, 0.3
 _PASSING_CM = 0.5  # the gap that hands keep as they pass, half way; the balls miss a little of the skin between them
 _TRIES = 3
 
@@ -41,7 +41,7 @@ def path_between(figure: Figure, start: Posture, end: Posture, swing: Vector = (
     for side in (side for side in SIDES if any(swing) and hand_of(start, side) != hand_of(end, side)):
         if hand_of(end, side) not in (resting().hand, resting().other):
             angles[1:-1] = shifted(
-                figure, angles[1:-1], side, np.outer(_BULGE[1:-1], swing * mirror_of(side) * figure.cm)
+                figure, angles[1:-1], side, np.outer(_BULGE[1:-1], np.array(swing) * mirror_of(side) * figure.cm)
             )
     for _ in range(_TRIES):
         centres = figure.centres(angles)

@@ -10,10 +10,12 @@ from typing import Any
 
 from ttavs.export.writing import Write
 from ttavs.mpeg4 import FAPS
+from ttavs.mpeg4.baps import BAPS
 from ttavs.pipeline.performance import Performance
 from ttavs.render.look import Look
 
 _EVENT_LISTS = ("words", "syllables", "phones", "visemes", "said")
+_CURVES = {"faps": tuple(fap.name for fap in FAPS), "baps": BAPS}
 
 
 def _json(value: Any) -> str:
@@ -37,26 +39,29 @@ def writer(path: Path, look: Look) -> Iterator[Write]:
         def write(chunk: Performance) -> None:
             nonlocal samples, frames, last_viseme
             timeline = chunk.timeline()
-            moving.update(timeline["faps"])
             if chunk._runs_on and last_viseme:
                 timeline["visemes"][0]["start"] = last_viseme.pop()["start"]
             visemes = last_viseme + timeline["visemes"]
             timeline["visemes"], last_viseme = visemes[:-1], visemes[-1:]
             for name in _EVENT_LISTS:
                 keep(name, timeline[name])
-            for fap in FAPS:
-                keep(fap.name, timeline["faps"].get(fap.name, [0] * len(chunk.faps)))
+            for kind in _CURVES.keys() & timeline.keys():
+                moving.update(timeline[kind])
+                for name in _CURVES[kind]:
+                    keep(name, timeline[kind].get(name, [0] * len(chunk.faps)))
             outlines.append(
                 replace(
                     chunk,
                     audio=chunk.audio[:0].copy(),
                     faps=chunk.faps[:0].copy(),
+                    baps=None if chunk.baps is None else chunk.baps[:0].copy(),
                     words=(),
                     syllables=(),
                     phones=(),
                     visemes=(),
                     said=(),
                     _dominance=(),
+                    _signed=(),
                 )
             )
             samples, frames = samples + len(chunk.audio), frames + len(chunk.faps)
@@ -77,9 +82,11 @@ def writer(path: Path, look: Look) -> Iterator[Write]:
                         file.write(b"," * bool(count) + spool.read(length))
                     file.write(b"]")
 
-            short = {name: value for name, value in outline.items() if name not in (*_EVENT_LISTS, "faps")}
+            short = {name: value for name, value in outline.items() if name not in (*_EVENT_LISTS, *_CURVES)}
             file.write(_json(short)[:-1].encode(errors="replace") + b",")
             copy_lists(list(_EVENT_LISTS))
-            file.write(b',\n"faps":{')
-            copy_lists([fap.name for fap in FAPS if fap.name in moving])
-            file.write(b"}}\n")
+            for kind in (kind for kind in _CURVES if kind in outline):
+                file.write(f',\n"{kind}":{{'.encode())
+                copy_lists([name for name in _CURVES[kind] if name in moving])
+                file.write(b"}")
+            file.write(b"}\n")

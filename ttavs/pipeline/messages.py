@@ -19,6 +19,7 @@ from ttavs.text.phrase import Phrase, Signed
 MAGIC, VERSION = b"SGN", 1
 LARGEST_MESSAGE_BYTES, MOST_SIGNS = 2_000_000, 20_000  # once it is inflated
 _LONGEST_PAUSE = 60
+_LEFT_OUT: list[Any] = ["", "", "", [], []]  # a sign's name, concept, letter, face tags and parts
 
 
 def encode(phrases: Iterable[Phrase]) -> bytes:
@@ -94,7 +95,7 @@ def _phrases(outline: Any, movements: Iterator[ArmGesture], repertoire: Repertoi
 
     sent: list[Sign] = []
     for fields in outlines:
-        name, concept, letter, tags, parts = [*fields, *["", "", "", (), ()][len(fields) :]]
+        name, concept, letter, tags, parts = fields + _LEFT_OUT[len(fields) :]
         sign = Sign(
             str(name),
             (),
@@ -107,16 +108,16 @@ def _phrases(outline: Any, movements: Iterator[ArmGesture], repertoire: Repertoi
         sign = sign if parts else replace(sign, movement=next(movements))
         if len(sign.movements) > MOST_PARTS:
             raise ValueError("a sign has too many parts")
-        own = dictionary.for_concept(sign.concept) or dictionary.for_letter(sign.letter)
-        sent.append(own if own and language != dictionary.language else sign)
+        sent.append(sign)
     own_rules = dictionary.rules if language != dictionary.language else {}
     rules = [own_rules.get(name) or Rule(str(name), **face(tags)) for name, tags in rule_outlines]
 
     def signed(at: int, text: str = "", over: Iterable[int] = ()) -> Signed:
-        sign, name = sent[at], outlines[at][0]
-        if language != dictionary.language and not (sign.letter or sign is dictionary.for_concept(sign.concept)):
-            warnings.append(f'The dictionary has no sign for "{str(text or name)[:40]}", so it is made as it was sent.')
-        word = str(text or name)
+        sign, word = sent[at], str(text or sent[at].name)
+        if language != dictionary.language:  # a sign is taken whole, as its parts would mean something else there
+            if not (own := dictionary.for_concept(sign.concept) or dictionary.for_letter(sign.letter)):
+                warnings.append(f'The dictionary has no sign for "{word[:40]}", so it is made as it was sent.')
+            sign = own or sign
         return Signed(
             sign, word, (0, 0), is_spelt=bool(sign.letter) and word != sign.letter, rules=tuple(rules[n] for n in over)
         )

@@ -51,7 +51,7 @@ class Signer:
         cues = tuple(cue for cue in phrase.cues if not isinstance(cue.what, Signing))
         phrase = replace(phrase, signs=tuple(signs), cues=cues, warnings=(*phrase.warnings, *warnings))
         for part in _cut(phrase, self._cuts(phrase)):
-            yield _silenced(part) if self._is_silent else part
+            yield from _silenced(part) if self._is_silent else [part]
 
     def _signs_of(self, phrase: Phrase, warnings: list[str]) -> Iterator[Signed | Rule]:
         """A rule comes where a word of its own asks for it."""
@@ -72,14 +72,15 @@ class Signer:
                 self._open += [cue] if cue.edge == "open" else []
 
     def _found(self, units: Sequence[_Unit], warnings: list[str]) -> Iterator[Signed | Rule]:
-        """The longest run of whole words that is known; else a word's parts, if all are known; else its letters."""
+        """The longest known run of whole words; else a word's parts, if most of it is known; else its letters."""
         while units:
             ends = [n for n in range(1, len(units) + 1) if n == len(units) or units[n].word != units[n - 1].word]
             whole = next((end for end in reversed(ends) if self._knows(units[:end])), None)
             word, units = units[: whole or ends[0]], units[whole or ends[0] :]
             parts = [word] if whole else self._parts(word)
-            is_number = any(unit.text in _NUMERALS for unit in word) and len(word) > 1
-            for part in parts if is_number or all(map(self._knows, parts)) else [word]:
+            known = [unit.text for part in parts if self._knows(part) for unit in part]
+            is_number = any(text in _NUMERALS for text in known) and word[0].text in _NUMERALS
+            for part in parts if is_number or 2 * len(known) > len(word) else [word]:
                 text, span = _text(part), (part[0].span[0], part[-1].span[1])
                 rule, sign = self._dictionary.rule_for_word(text), self._dictionary.for_word(text)
                 yield from [rule] if rule else []
@@ -95,10 +96,14 @@ class Signer:
         )
 
     def _parts(self, word: Sequence[_Unit]) -> list[Sequence[_Unit]]:
-        parts = []
+        """Its longest known stretches, and those between them."""
+        parts: list[Sequence[_Unit]] = []
         while word:
-            end = next((end for end in range(len(word), 0, -1) if self._knows(word[:end])), 1)
-            parts, word = [*parts, word[:end]], word[end:]
+            if end := next((end for end in range(len(word), 0, -1) if self._knows(word[:end])), 0):
+                parts.append(word[:end])
+            else:
+                parts.append([*(parts.pop() if parts and not self._knows(parts[-1]) else ()), word[0]])
+            word = word[end or 1 :]
         return parts
 
     def _spelt(self, units: Sequence[_Unit], text: str, span: Span, warnings: list[str]) -> Iterator[Signed]:
@@ -137,7 +142,7 @@ class Signer:
             firsts.append(firsts[-1] + len(word.syllables))
         if self._is_silent:
             return [n for n, first in enumerate(firsts) if n and any(cue.at == first for cue in phrase.cues)]
-        cuts, behind = [], 0.0
+        cuts, behind = list[int](), 0.0
         for n, (first, last) in enumerate(pairwise(firsts)):
             if behind > _MOST_BEHIND:
                 cuts, behind = [*cuts, n], 0.0
@@ -208,5 +213,10 @@ def _cut(phrase: Phrase, cuts: list[int]) -> Iterator[Phrase]:
     yield phrase
 
 
-def _silenced(phrase: Phrase) -> Phrase:
-    return replace(phrase.without({*range(len(phrase.words))}), runs_on=False)
+def _silenced(phrase: Phrase) -> Iterator[Phrase]:
+    """With no words a tag's time is its phrase's start, so those after the last word get a phrase of their own."""
+    count, silent = len(phrase.syllables), replace(phrase.without({*range(len(phrase.words))}), runs_on=False)
+    before = sum(cue.at < count or not count for cue in phrase.cues)
+    yield replace(silent, cues=silent.cues[:before])
+    if silent.cues[before:]:
+        yield Phrase(cues=silent.cues[before:], end=phrase.end)
