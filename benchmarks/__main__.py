@@ -3,6 +3,6 @@
 import subprocess
 import sys
 
-for name in ("reading", "engine", "video", "listening", "service", "rtc", "player"):
+for name in ("reading", "engine", "video", "listening", "service", "rtc", "player", "browser"):
     print(f"# {name}", flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

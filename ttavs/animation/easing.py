@@ -16,11 +16,11 @@ _ARTICULATES = [
     for fap in FAPS
 ]
 _INTO_SPEECH_S = np.where(_ARTICULATES, _ARTICULATION_EASE_S, _EASE_S)
-_BODY_EASE_S = 0.7  # in which a person lowers a raised hand
+BODY_EASE_S = 0.7  # in which a person lowers a raised hand
 # When both arms have this far to go, they turn this far outward on the way, so that one hand clears the other.
-_FAR_RAD, _PARTING_RAD = 0.5, 0.3
-_ARMS = np.array([[name.startswith(side) for name in BAPS] for side in ("l_", "r_")])
-_OUTWARD = np.array([{"l_shoulder_twisting": 1, "r_shoulder_twisting": -1}.get(name, 0) for name in BAPS])
+FAR_RAD, PARTING_RAD = 0.5, 0.3
+ARMS = np.array([[name.startswith(side) for name in BAPS] for side in ("l_", "r_")])
+OUTWARD = np.array([{"l_shoulder_twisting": 1, "r_shoulder_twisting": -1}.get(name, 0) for name in BAPS])
 
 
 class Easing:
@@ -68,7 +68,7 @@ class _BodyEasing:
         self._lowest = self._highest = np.zeros(0)  # of the poses that those were left from
 
     def baps(self, wanted: Array, time: float, source: object) -> Array:
-        self._gaps = [(at, gap) for at, gap in self._gaps if time - at < _BODY_EASE_S]
+        self._gaps = [(at, gap) for at, gap in self._gaps if time - at < BODY_EASE_S]
         if source is not self._source and (left := self._last) is not None:
             bounds = [left, self._lowest, self._highest] if self._gaps else [left]
             self._lowest, self._highest = np.min(bounds, axis=0), np.max(bounds, axis=0)
@@ -76,13 +76,13 @@ class _BodyEasing:
         self._source, self._last = source, wanted
         if not self._gaps:
             return wanted
-        remaining = [(gap, float(1 - smoothstep((time - at) / _BODY_EASE_S))) for at, gap in self._gaps]
+        remaining = [(gap, float(1 - smoothstep((time - at) / BODY_EASE_S))) for at, gap in self._gaps]
         eased = wanted + sum(share * gap for gap, share in remaining)
         # A hand that is raised again while it is still up must not go twice as high.
         eased = np.clip(eased, np.minimum(self._lowest, wanted), np.maximum(self._highest, wanted))
-        return np.asarray(eased + max(np.sin(np.pi * share) * _parting(gap) for gap, share in remaining) * _OUTWARD)
+        return np.asarray(eased + max(np.sin(np.pi * share) * _parting(gap) for gap, share in remaining) * OUTWARD)
 
 
 def _parting(gap: Array) -> float:
-    least = np.abs(_ARMS * gap).max(axis=1).min()
-    return float(min(least, _FAR_RAD / ANGLE_UNIT_RAD) * _PARTING_RAD / _FAR_RAD)
+    least = np.abs(ARMS * gap).max(axis=1).min()
+    return float(min(least, FAR_RAD / ANGLE_UNIT_RAD) * PARTING_RAD / FAR_RAD)

@@ -8,6 +8,7 @@ from pathlib import Path
 from fastapi import APIRouter
 from starlette.responses import FileResponse, HTMLResponse, Response
 
+from ttavs.animation import easing
 from ttavs.body.bones import BONES, CHEST, PARENTS
 from ttavs.head import DEFAULT_HEAD, drive
 from ttavs.head.gltf import FIRST_BONE
@@ -63,12 +64,19 @@ def _script() -> str:
         ],
         "chest": CHEST,
         "firstBone": FIRST_BONE,
+        "shadowBones": rig.SHADOW_BONES,
+        "bodyEase": {
+            "seconds": easing.BODY_EASE_S,
+            "far": easing.FAR_RAD,
+            "parting": easing.PARTING_RAD,
+            "arms": [arm.nonzero()[0].tolist() for arm in easing.ARMS],
+            "outward": easing.OUTWARD.tolist(),
+        },
         "angleUnit": ANGLE_UNIT_RAD,
         "shaders": {name: rig.shader_pair(name) for name in SHADERS} | {"outline": rig.outline_shaders()},
         "creases": {name: causes.tolist() for name, causes in creases.CAUSES.items()},
         "solver": {"steps": drive.STEPS, "momentum": drive.MOMENTUM},
         "lidPoints": rig.LID_POINTS,
-        "shadowBones": rig.SHADOW_BONES,
         "views": VIEW_TURNS_DEGREES,
         "background": BACKGROUND,
         "options": [option.name for option in REQUEST_OPTIONS if option.name != "fps"],  # it picks its own rate

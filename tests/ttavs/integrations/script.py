@@ -18,6 +18,8 @@ MIXED_HEARD = "哇，用 Open AI吧！"
 PAUSING = '（微笑）好的，<break time="9s"/>这句没人听到。'
 PAUSING_HEARD = "好的，"
 IN_THE_PAUSE_S = 0.6
+BODY = {"head": "presenter-lite", "framing": "body", "life": False}
+WAVING = '<gesture type="wave">你好<break time="9s"/>朋友</gesture>'
 
 
 def tokens(text):
@@ -54,6 +56,24 @@ def likeness(sound, speech, sample_rate=24_000):
 def faps_of_first_turn(shown):
     turn = next(frame.turn for frame, _ in shown if frame.turn)
     return np.array([frame.faps for frame, _ in shown if frame.turn is turn])
+
+
+async def interrupt_a_wave(shown, interrupt):
+    """Waits for her hand to rise, and checks that it then goes back to rest at a human pace."""
+
+    def away():
+        return np.abs(shown[-1][0].baps - rest).max() if shown else 0
+
+    rest = Synthesizer(**BODY).idle(0.1).baps[0]
+    await until(lambda: away() > 50_000 and shown[-1][0].turn.seconds > 1)
+    await interrupt()
+    await until(lambda: away() < 1)
+    last = max(at for at, (frame, _) in enumerate(shown) if frame.turn)
+    times, baps = (np.array([getattr(frame, name) for frame, _ in shown[last:]]) for name in ("time", "baps"))
+    distances = np.abs(baps - rest).max(axis=1)
+    assert distances[0] > 50_000
+    assert times[np.argmax(distances < 1)] - times[0] > 0.55
+    assert (np.abs(np.diff(baps, axis=0)).max(axis=1) / np.diff(times)).max() < 3 * distances[0]
 
 
 def peak(faps, name):

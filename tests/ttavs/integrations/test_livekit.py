@@ -14,6 +14,7 @@ from livekit.agents.voice.io import AudioOutput, AudioOutputCapabilities
 
 from benchmarks.server import free_port
 from tests.ttavs.integrations.script import (
+    BODY,
     IN_THE_PAUSE_S,
     KEY,
     MIXED,
@@ -22,7 +23,9 @@ from tests.ttavs.integrations.script import (
     PAUSING_HEARD,
     QUICK,
     SMALL,
+    WAVING,
     faps_of_first_turn,
+    interrupt_a_wave,
     likeness,
     moods,
     pcm,
@@ -226,6 +229,15 @@ def test_against_a_server_she_acts_the_text_with_no_voice_here(server, shown, pu
         peak(expected.faps, "raise_l_m_eyebrow"), rel=0.1
     )
     assert not [each for each in set(threading.enumerate()) - threads if each.name == "ttavs-pictures"]
+
+
+def test_a_gesture_is_played_and_an_interruption_eases_it_to_rest(shown):
+    async def converse():
+        async with calling(Voice(**BODY), Avatar(**SMALL | BODY)) as call:
+            call.turn(WAVING)
+            await interrupt_a_wave(shown, call.session.interrupt)
+
+    run(converse())
 
 
 def test_words_have_their_times_and_punctuation():

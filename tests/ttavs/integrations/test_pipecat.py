@@ -23,6 +23,7 @@ from pipecat.workers.runner import WorkerRunner
 
 from benchmarks.server import free_port
 from tests.ttavs.integrations.script import (
+    BODY,
     IN_THE_PAUSE_S,
     KEY,
     MIXED,
@@ -31,7 +32,9 @@ from tests.ttavs.integrations.script import (
     PAUSING_HEARD,
     QUICK,
     SMALL,
+    WAVING,
     faps_of_first_turn,
+    interrupt_a_wave,
     likeness,
     moods,
     pcm,
@@ -221,6 +224,25 @@ def test_against_a_server_she_acts_the_text_with_no_voice_here(server, shown, no
         peak(expected.faps, "raise_l_m_eyebrow"), rel=0.1
     )
     assert not [each for each in set(threading.enumerate()) - threads if each.name == "ttavs-pictures"]
+
+
+def test_a_servers_gesture_is_played_and_an_interruption_eases_it_to_rest(server, shown):
+    async def converse():
+        async with calling(Voice(url=server.url, api_key=KEY, **BODY), Avatar(**SMALL | BODY)) as call:
+            await call.begin(WAVING)
+            await interrupt_a_wave(shown, call.interrupt)
+
+    run(converse())
+
+
+def test_a_body_behind_a_voice_that_has_none_rests_and_warns(shown, caplog):
+    async def converse():
+        async with calling(Voice(**QUICK), Avatar(**SMALL | BODY)) as call:
+            await call.turn("好。")
+
+    run(converse())
+    assert caplog.text.count("Her hands stay at rest") == 1
+    assert np.abs([frame.baps for frame, _ in shown if frame.turn] - Synthesizer(**BODY).idle(0.1).baps[0]).max() < 1
 
 
 def test_words_after_a_stall_are_not_taken_as_heard_early():

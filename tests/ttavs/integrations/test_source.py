@@ -34,12 +34,20 @@ def test_a_server_gives_the_speech_that_this_process_would(server):
     assert [got.heard(time) for time in np.arange(0, 2, 0.1)] == [wanted.heard(time) for time in np.arange(0, 2, 0.1)]
 
 
+def test_a_server_fits_the_gestures_to_the_named_head(server):
+    options, text = {"head": "presenter-lite", "framing": "body"}, '<gesture type="salute">你好</gesture>'
+    got = asyncio.run(joined(Source(server.url, KEY, **options).speak(fed([text]))))
+    assert np.array_equal(got.baps, Synthesizer(**options).synthesize(text).baps)
+    with pytest.raises(InputError, match='Unknown head "mine"'):
+        asyncio.run(joined(Source(server.url, KEY, head="heads/mine.glb", framing="body").speak(fed("好"))))
+
+
 def test_chunks_too_short_for_a_frame_come_back_with_none(server):
     sound = pcm(spoken("爸爸妈妈"), 8000)
     pieces = [sound[at : at + 320] for at in range(0, len(sound), 320)]
-    got = asyncio.run(joined(Source(server.url, KEY, fps=5).follow(fed(pieces), 8000)))
-    wanted = Speech.join(Synthesizer(fps=5).follow(sound, sample_rate=8000))
-    assert got.faps.shape == wanted.faps.shape
+    got = asyncio.run(joined(Source(server.url, KEY, fps=5, framing="body").follow(fed(pieces), 8000)))
+    wanted = Speech.join(Synthesizer(fps=5, framing="body").follow(sound, sample_rate=8000))
+    assert (got.faps.shape, got.baps.shape) == (wanted.faps.shape, wanted.baps.shape)
     assert np.array_equal(got.audio, wanted.audio)
 
 

@@ -5,11 +5,17 @@ import pytest
 from websockets.sync.client import connect
 
 from benchmarks.server import serving
+from ttavs.head import HEADS, load_head
+from ttavs.head.encoding import encode
 
 
 @pytest.fixture(scope="session")
-def server(synth):
-    with serving() as running:
+def server(synth, tmp_path_factory):
+    """It also offers `bust`, a head that has no body."""
+    (bust := tmp_path_factory.mktemp("heads") / "bust.glb").write_bytes(
+        encode(load_head(HEADS["presenter-lite"]).framed("head"))
+    )
+    with serving("--head", str(bust)) as running:
         yield running
         assert "Traceback" not in running.output
 

@@ -1,5 +1,6 @@
 """The web demo and the example page, in Chromium. The player's own tests are in player/."""
 
+import json
 import sys
 from base64 import b64encode
 from pathlib import Path
@@ -59,6 +60,31 @@ def test_each_presenter_speaks_in_a_fitting_voice(demo):
     assert demo.evaluate(heard) == "baker"
 
 
+def test_she_has_a_body_at_first_and_the_switch_gestures_and_downloads_agree(demo):
+    head, body, wave = (demo.get_by_role("button", name=name, exact=True) for name in ("Head", "Body", "wave"))
+
+    def downloaded():
+        with demo.expect_download() as download:
+            demo.get_by_role("button", name="JSON").click()
+        return json.loads(download.value.path().read_bytes())
+
+    assert demo.evaluate("avatar.baps.r_elbow_flexion") < 0
+    head.press("Enter")
+    demo.wait_for_function("() => avatar.baps === null")
+    demo.fill("#text", "你好")
+    assert "baps" not in downloaded()
+    wave.press("Enter")
+    expect(body).to_have_attribute("aria-pressed", "true")
+    expect(demo.locator("#text")).to_have_value('<gesture type="wave">你好</gesture>')
+    assert len(set(downloaded()["baps"]["r_elbow_flexion"])) > 10
+    demo.select_option("#heads", "bust")
+    demo.evaluate("avatar.ready")
+    expect(head).to_have_attribute("aria-pressed", "true")
+    assert (body.is_disabled(), wave.is_disabled(), demo.text_content("#problem")) == (True, True, "")
+    demo.select_option("#heads", "presenter-lite")
+    demo.wait_for_function("() => avatar.baps !== null")
+
+
 def test_the_editor_wraps_highlights_and_downloads(demo):
     demo.fill("#text", "😀你好，再见")
     demo.evaluate("text.setSelectionRange(5, 7)")
@@ -68,7 +94,7 @@ def test_the_editor_wraps_highlights_and_downloads(demo):
     expect(demo.locator("#mirror .spoken")).to_have_text("再见")
     expect(demo.locator("#syllables li span")).to_have_text(["ní", "hǎo", "zài", "jiàn"])
     with demo.expect_download() as download:
-        demo.get_by_role("button", name="WAV").click()
+        demo.get_by_role("button", name="Sound, WAV").click()
     assert download.value.path().read_bytes().startswith(b"RIFF")
     demo.click("#language")
     expect(demo.locator("#speak")).to_contain_text("说话")
@@ -108,6 +134,11 @@ def test_she_follows_the_microphone_with_the_chosen_expression_and_lets_it_go(de
             return stream;
           };
           avatar.addEventListener("chunk", ({ detail }) => (window.hasEcho ||= "audio" in detail));
+          const rest = avatar.baps.r_shoulder_twisting;
+          const isRaised = (angle) => Math.abs(angle - rest) > 50000;
+          avatar.addEventListener("chunk", ({ detail }) => {
+            window.hasWaved ||= detail.baps.r_shoulder_twisting?.some(isRaised);
+          });
         }"""
     )
     microphone.click()
@@ -116,7 +147,9 @@ def test_she_follows_the_microphone_with_the_chosen_expression_and_lets_it_go(de
     demo.get_by_role("button", name="joy").click()
     demo.wait_for_function("() => avatar.faps.lift_l_cheek > 50")
     demo.get_by_role("button", name="joy").click()
+    demo.get_by_role("button", name="wave").click()
     demo.wait_for_function("() => avatar.speaking && avatar.faps.lift_l_cheek < 10")
+    demo.wait_for_function("() => hasWaved")
     microphone.click()
     assert demo.evaluate("[avatar.speaking, hasEcho, problem.textContent, text.value]") == [False, False, "", text]
     demo.evaluate("microphone.click(), microphone.click()")  # off again before the browser has answered

@@ -16,6 +16,7 @@ from ttavs import Synthesizer
 from ttavs.export import FORMATS
 from ttavs.export.wav import pcm
 from ttavs.head import DEFAULT_HEAD
+from ttavs.head.encoding import encode
 
 TEXT = '你好，<expression type="joy">很高兴见到你。</expression>'
 
@@ -71,10 +72,10 @@ def test_a_markup_error_has_its_place(client):
     assert (error["code"], error["line"], error["column"]) == ("bad_markup", 2, 13)
 
 
-def test_what_is_on_offer(client):
+def test_what_is_on_offer(client, head):
     assert [voice["name"] for voice in client.get("/v1/voices").json()["voices"] if voice["default"]] == ["baker"]
     assert [each["name"] for each in client.get("/v1/expressions").json()["expressions"] if each["basic"]] == [*BASIC]
-    assert client.get(client.get("/v1/heads").json()["heads"][0]["url"]).content == DEFAULT_HEAD.read_bytes()
+    assert client.get(client.get("/v1/heads").json()["heads"][0]["url"]).content == encode(head.framed("head"))
     assert client.get("/v1/idle?seconds=2&seed=4").json() == Synthesizer(seed=4).idle(2).timeline()
     assert 'ttavs_requests_total{route="/v1/voices",status="200"}' in client.get("/metrics").text
     for missing in ("/v1/heads/nobody.glb", "/nowhere"):
@@ -132,8 +133,9 @@ def test_an_uploaded_recording_is_acted_to(client, tmp_path):
 
 
 @pytest.mark.parametrize("name", [name for name, each in FORMATS.items() if not each.is_drawn and name != "json"])
-def test_the_service_gives_the_files_that_python_does(client, synth, tmp_path, name):
-    synth.synthesize("你好").save(tmp_path / "a", format=name)
-    response = client.post("/v1/synthesize", json={"text": "你好", "format": name})
+def test_the_service_gives_the_files_that_python_does(client, tmp_path, name):
+    text, framing = ("<sign>你好</sign>", "body") if name == "signs" else ("你好", "head")
+    Synthesizer(framing=framing).synthesize(text).save(tmp_path / "a", format=name)
+    response = client.post("/v1/synthesize", json={"text": text, "format": name, "framing": framing})
     assert response.headers["content-type"].startswith(FORMATS[name].media_type)
     assert len(response.content) == pytest.approx((tmp_path / "a").stat().st_size, rel=0.02)

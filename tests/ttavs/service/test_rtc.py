@@ -142,6 +142,19 @@ def test_she_speaks_text_then_follows_sound_and_is_done_when_it_has_been_played(
     until_active(server, "peers", 0)
 
 
+def test_she_waves_with_a_body(server):
+    async def converse():
+        async with watching(server, ["video"], framing="body", head="presenter-lite", background="white") as her:
+            await her.more_frames("video", 2)
+            her.send('<gesture type="wave">你好</gesture>', {"type": "end"})
+            return (await her.rest())[0], her.frames["video"]
+
+    chunks, frames = asyncio.run(converse())
+    beside_her_head = [frame.to_ndarray(format="gray")[10:40, :28].min() for frame in frames]
+    assert all(chunk["baps"] for chunk in chunks)
+    assert min(beside_her_head) < 200 < beside_her_head[0]
+
+
 def test_cancel_silences_her_and_tells_what_was_heard(server):
     async def converse():
         async with watching(server, ["audio"]) as her:

@@ -1,5 +1,6 @@
 import base64
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,8 @@ from PIL import Image
 
 from ttavs import Synthesizer
 from ttavs.mpeg4 import COLUMN
+from ttavs.mpeg4.baps import BAP_COLUMN
+from ttavs.pipeline.performance import parameters_of
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import pose
@@ -41,6 +44,25 @@ DELAYS = """async () => {
   her.speak("爸爸妈妈大发财");
   while (her.speaking && !(window.ear?.context.currentTime > began + 30)) await sleep(50);
   return delays;
+}"""
+# Each frame seems to take a tenth of a second.
+SLOW_DEVICE = """() => {
+  const request = requestAnimationFrame;
+  let nowMs = performance.now();
+  window.requestAnimationFrame = (draw) => request(() => draw((nowMs += 100)));
+  her.style.width = "200px";
+}"""
+# No frame seems to take any time, so she keeps her full resolution.
+QUICK_DEVICE = "{ const ask = requestAnimationFrame; window.requestAnimationFrame = (draw) => ask(() => draw(0)); }"
+# Has her wait in a pose, by answering for the server.
+HOLD = """async ([timeline, view]) => {
+  const ask = (window.ask ??= fetch.bind(window));
+  window.fetch = async (address, how) => (/idle/.test(address) ? Response.json(timeline) : ask(address, how));
+  her.setAttribute("view", view);
+  her.setAttribute("idle-expression", view);
+  await her.ready;
+  await sleep(800); // in which she eases into it
+  await new Promise(requestAnimationFrame);
 }"""
 
 
@@ -129,9 +151,34 @@ def test_the_browser_draws_what_vispy_draws(embed, server, gl, view):
     page = embed(server, head="presenter", style="width: 160px", view=view, life="false", idle_expression=face)
     faps = pose("sil", face)
     page.wait_for_function(f"() => her.faps.head_yaw === {float(faps[COLUMN['head_yaw']])}")
+    assert_drawn_as_by_vispy(page, faps, view=view)
+
+
+def test_the_browser_draws_a_body_as_vispy_does(tab, embed, server, gl):
+    tab.add_init_script(QUICK_DEVICE)
+    synth = Synthesizer(head="presenter-lite", framing="body")
+    page = embed(server, framing="body", style="width: 160px")
+    for view, gesture in {"front": "wave", "side": "bow"}.items():
+        speech = synth.synthesize(f'<gesture type="{gesture}">你好</gesture>')
+        at = [np.abs(speech.baps - speech.baps[0]).sum(axis=1).argmax()]
+        held = replace(speech, faps=speech.faps[at], baps=speech.baps[at])
+        held.faps[0, COLUMN["head_yaw"]], held.baps[0, BAP_COLUMN["root_torsion"]] = 25_000, -20_000
+        page.evaluate(HOLD, [held.timeline(), view])
+        assert_drawn_as_by_vispy(page, parameters_of(held)[0], head=held.head, framing="body", view=view)
+
+
+def assert_drawn_as_by_vispy(page, parameters, **look):
     drawn = picture(page)
     assert drawn.getpixel((0, 0))[3] == 0
     theirs = Image.alpha_composite(Image.new("RGBA", drawn.size, "grey"), drawn).reduce(2)
-    ours = Image.fromarray(Renderer(Look(size=drawn.size, view=view, background="grey")).draw(faps)).reduce(2)
+    ours = Image.fromarray(Renderer(Look(size=drawn.size, background="grey", **look)).draw(parameters)).reduce(2)
     difference = np.abs(np.array(theirs, int) - np.array(ours))[..., :3]
     assert (difference.mean() < 1.5, (difference > 50).mean() < 0.002) == (True, True)
+
+
+def test_her_outline_stays_smooth_on_a_device_that_draws_one_sample_a_pixel(player):
+    player.evaluate(SLOW_DEVICE)
+    player.wait_for_function("() => her.shadowRoot.querySelector('canvas').width === 200")
+    opacity = np.array(picture(player))[..., 3]
+    shoulder = opacity[-len(opacity) // 6 :, 15:55]
+    assert ((shoulder > 10) & (shoulder < 245)).any(axis=0).mean() > 0.7

@@ -38,16 +38,21 @@ export class OutlineSmoother {
     gl.deleteTexture(this.copy);
   }
 
-  /**
-   * Blends the pixels that each outline crosses, by the share of them that lies on either side.
-   * @param {View} view
-   */
-  smooth(view) {
-    const { gl } = this;
-    const [width, height] = [gl.drawingBufferWidth, gl.drawingBufferHeight];
+  /** @param {View} view */
+  findLines(view) {
     /** @type {number[]} */
     const lines = [];
-    for (const outlines of this.outlines) outlines.addTo(lines, view, width, height);
+    for (const outlines of this.outlines) outlines.addTo(lines, view, this.gl.drawingBufferWidth, this.gl.drawingBufferHeight);
+    return lines;
+  }
+
+  /**
+   * Blends the pixels that each outline crosses, by the share of them that lies on either side.
+   * @param {number[]} lines
+   */
+  smooth(lines) {
+    const { gl } = this;
+    const [width, height] = [gl.drawingBufferWidth, gl.drawingBufferHeight];
     gl.activeTexture(gl.TEXTURE0);
     gl.bindTexture(gl.TEXTURE_2D, this.copy);
     if (this.#copySize !== `${width}x${height}`) {

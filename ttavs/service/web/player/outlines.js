@@ -18,6 +18,7 @@ export class PartOutlines {
     this.shape = shape;
     this.places = new Float32Array(positions.length);
     this.isFacing = new Uint8Array(triangles.length / 3);
+    this.facing = new Uint32Array(triangles.length);
     // A seam in the texture is no outline, but one between two colours, or at a parting, is.
     const looks = [{ values: positions, width: 3 }, attributes.color, attributes.tangent].filter(Boolean);
     const firstAlike = new Map();
@@ -55,9 +56,19 @@ export class PartOutlines {
       const one = edges[at + 2], other = edges[at + 3];
       const isOutline = other < 0 ? !isTranslucent && (isTwoSided || isFacing[one]) : isFacing[one] !== isFacing[other];
       if (!isOutline) continue;
-      const [start, end] = [edges[at], edges[at + 1]].map((vertex) => p.subarray(3 * vertex, 3 * vertex + 3));
-      lines.push(...start, ...end, ...end, ...start);
+      const a = 3 * edges[at], b = 3 * edges[at + 1];
+      lines.push(p[a], p[a + 1], p[a + 2], p[b], p[b + 1], p[b + 2], p[b], p[b + 1], p[b + 2], p[a], p[a + 1], p[a + 2]);
     }
+  }
+
+  /** The corners of the triangles that faced the camera in the last view. */
+  facingTriangles() {
+    const { isFacing, facing, shape: { part: { triangles } } } = this;
+    let count = 0;
+    for (let at = 0; at < isFacing.length; at++) {
+      for (let corner = 3 * at; isFacing[at] && corner < 3 * at + 3; corner++) facing[count++] = triangles[corner];
+    }
+    return facing.subarray(0, count);
   }
 
   /**

@@ -1,6 +1,7 @@
 // Draws a head in WebGL, with the shaders of the vispy renderer.
 
 /** @import { Head, Part } from "./head_file.js" */
+/** @import { PartOutlines } from "./outlines.js" */
 import { OutlineSmoother } from "./antialiasing.js";
 import { STILL, SkinnedPart, poseBones } from "./body.js";
 import { controlsFor } from "./drive.js";
@@ -24,11 +25,12 @@ import { SHARED } from "./shared.js";
  */
 
 /**
- * Which of the painted shader's optional pieces a part has, as `features_of` in rig.py.
+ * Which of its shader's optional pieces a part has, as `features_of` in rig.py.
  * @param {Part} part
  */
-function featuresOf({ shader, images, attributes }) {
+function featuresOf({ name: partName, shader, images, attributes, binding }) {
   const has = (/** @type {string} */ wanted) => images.some(([name]) => name === wanted);
+  if (shader === "cloth" && binding) return [partName === "body_hands" ? "HANDS" : "CLOTHES"];
   if (shader !== "painted") return [];
   if (has("shade") && has("sphere")) return ["TOON"];
   if (!attributes.gloss) return [];
@@ -86,7 +88,7 @@ export class HeadRenderer {
     }
     const view = { ...this.#camera(gl.drawingBufferWidth / gl.drawingBufferHeight, turnDegrees, bones?.chest ?? STILL), head_turn: headTurn };
     /** @type {UniformValues} */
-    const values = { ...view, pivot: head.pivot, mouth_width: [1024 * head.fapu.MW], lips: this.#point("2.2") };
+    const values = { ...view, ...bones?.arms, pivot: head.pivot, mouth_width: [1024 * head.fapu.MW], lips: this.#point("2.2") };
     for (const [name, rows] of Object.entries(SHARED.creases)) {
       values[name] = rows.map((row) => smoothstep(row.reduce((sum, weight, column) => sum + weight * faps[column], 0)));
     }
@@ -95,15 +97,17 @@ export class HeadRenderer {
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
     gl.enable(gl.DEPTH_TEST);
     gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
-    for (const drawn of this.drawn) this.#drawPart(drawn, values);
-    this.smoother.smooth(view);
+    const lines = this.smoother.findLines(view);
+    this.drawn.forEach((drawn, at) => this.#drawPart(drawn, values, this.smoother.outlines[at]));
+    this.smoother.smooth(lines);
   }
 
   /**
    * @param {UploadedPart} uploaded
    * @param {UniformValues} values
+   * @param {PartOutlines} outlines
    */
-  #drawPart({ shape: { part }, program, array, textures }, values) {
+  #drawPart({ shape: { part }, program, array, textures }, values, outlines) {
     const { gl } = this;
     gl.useProgram(program.handle);
     gl.bindVertexArray(array);
@@ -128,7 +132,10 @@ export class HeadRenderer {
     gl[part.isTwoSided ? "disable" : "enable"](gl.CULL_FACE);
     gl[part.isTranslucent ? "enable" : "disable"](gl.BLEND);
     gl.depthMask(!part.isTranslucent);
-    gl.drawElements(gl.TRIANGLES, part.triangles.length, gl.UNSIGNED_INT, 0);
+    // Without a graphics card, a body's many small triangles cost most before they are culled.
+    const facing = part.binding && !part.isTwoSided ? outlines.facingTriangles() : null;
+    if (facing) gl.bufferData(gl.ELEMENT_ARRAY_BUFFER, facing, gl.DYNAMIC_DRAW);
+    gl.drawElements(gl.TRIANGLES, (facing ?? part.triangles).length, gl.UNSIGNED_INT, 0);
   }
 
   /** @param {string} name An MPEG-4 feature point, such as "2.2". */
@@ -192,10 +199,11 @@ export class HeadRenderer {
     for (const [name, image] of part.images) {
       gl.bindTexture(gl.TEXTURE_2D, (textures[name] = gl.createTexture()));
       gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA, gl.RGBA, gl.UNSIGNED_BYTE, image);
-      const hasStrands = ["hair", "lashes"].includes(part.shader); // finer than a pixel, they would sparkle
+      // What is finer than a pixel would sparkle: strands, and all of a face that is as small as it is above a body.
+      const isFine = ["hair", "lashes"].includes(part.shader) || Boolean(this.head.body);
       gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAX_LEVEL, 2); // smaller ones would run the locks together
-      if (hasStrands) gl.generateMipmap(gl.TEXTURE_2D);
-      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, hasStrands ? gl.LINEAR_MIPMAP_NEAREST : gl.LINEAR);
+      if (isFine) gl.generateMipmap(gl.TEXTURE_2D);
+      gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, isFine ? gl.LINEAR_MIPMAP_NEAREST : gl.LINEAR);
       for (const way of [gl.TEXTURE_WRAP_S, gl.TEXTURE_WRAP_T]) gl.texParameteri(gl.TEXTURE_2D, way, gl.CLAMP_TO_EDGE);
     }
     return uploaded;

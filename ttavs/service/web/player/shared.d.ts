@@ -9,6 +9,10 @@ export const SHARED: {
   chest: number;
   /** Where the bones begin among the joints of a head's file. */
   firstBone: number;
+  /** For each uniform, the bones between whose starts an arm casts its shadow. */
+  shadowBones: Record<string, number[]>;
+  /** When the BAPs of both `arms` have `far` to go, the arms turn `parting` `outward` on the way. Both are radians. */
+  bodyEase: { seconds: number; far: number; parting: number; arms: number[][]; outward: number[] };
   /** Radians in one unit of a BAP, or of a turning FAP. */
   angleUnit: number;
   /** The vertex and the fragment shader of each kind of surface, and of outlines. */
@@ -18,8 +22,6 @@ export const SHARED: {
   solver: { steps: number; momentum: number };
   /** The feature points along each upper eyelid. */
   lidPoints: Record<string, string[]>;
-  /** For each uniform, the bones between whose starts an arm casts its shadow. */
-  shadowBones: Record<string, number[]>;
   /** The camera's turn for each view, in degrees. */
   views: Record<string, number>;
   background: string;
