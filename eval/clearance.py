@@ -14,12 +14,14 @@ from ttavs.datatypes.arrays import Array, Indices
 from ttavs.head.model import Floats, Head, Part, vertex_normals
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.render.camera import Camera
+from ttavs.render.look import VIEW_TURNS_DEGREES
 
 # How far from a vertex, in metres, a point is looked for. A deeper one has shallower ones between it and the wrist.
 _NEAR_BODY, _NEAR_HAND = 0.03, 0.012
 _STILL_RAD = 0.004  # a frame whose joints all lie this near those of the last one checked is not checked again
 _ARM_BONES = ("sternoclavicular", "shoulder", "upper_arm_top")
 _FOREARM_BONES = ("elbow", "forearm_top", "forearm_middle")
+_PICTURES = (((512, 512), "front"), ((360, 640), "front"), ((512, 512), "side"))
 _SUSPECTS = 6  # of the deepest points, so many are tested for being inside
 
 
@@ -84,7 +86,10 @@ class Clearance:
         self._face = head.parts[head.points["2.1"][0]] if "2.1" in head.points else None
         places = self._face.positions if self._face else np.zeros((1, 3))
         self._face_corners = np.array([places.min(axis=0), places.max(axis=0)])
-        self._cameras = np.array([Camera(head, size, 0).uniforms["projection"] for size in ((512, 512), (360, 640))])
+        cameras = [Camera(head, size, VIEW_TURNS_DEGREES[view]).uniforms for size, view in _PICTURES]
+        self._cameras = np.array(
+            [np.vstack([each["view_turn"] @ each["projection"][:3], each["projection"][3]]) for each in cameras]
+        )
 
     def faults(self, faps: Floats, baps: Floats, fps: float) -> Faults:
         head, angles = self._head, baps.astype(float) * ANGLE_UNIT_RAD

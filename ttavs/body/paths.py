@@ -11,7 +11,7 @@ from expressions.postures import Posture, Vector
 from ttavs.body.bones import BONE, HANDEDNESS, SIDES, TRUNK_COLUMNS
 from ttavs.body.contact import blocked_stretches, distances, out_of_trunk, pair_reaches, shared
 from ttavs.body.figure import Figure
-from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted, within_limits
+from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted, swung, within_limits
 from ttavs.body.skeleton import local_rotations
 from ttavs.body.solving import hand_of, solve
 from ttavs.body.vectors import about, axis_and_angle, unit
@@ -25,7 +25,8 @@ _PARTINGS = unit(np.array([way for way in product((0, 1), (-1, 0, 1), (-1, 0, 1)
 _EFFORTS = np.linalg.norm(_PARTINGS * (0.5, 1, 1), axis=1)  # both hands share a sideways parting
 _WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 22, 0.05, 0.3
 _PASSING_CM = 0.5  # the gap that hands keep as they pass, half way; the balls miss a little of the skin between them
-_TRIES = 3
+_WRIST_SHARE = 0.7  # of a detour; as the forearm swings, the fingers go farther than the wrist
+_TRIES = 6
 
 
 class Path(NamedTuple):
@@ -36,6 +37,9 @@ class Path(NamedTuple):
 @lru_cache(maxsize=1024)
 def path_between(figure: Figure, start: Posture, end: Posture, swing: Vector = (0, 0, 0)) -> Path:
     """The hands that move `swing` aside by that much half way, so two such paths make a circle."""
+    if end == resting() != start and not any(swing):
+        out = path_between(figure, end, start)
+        return out._replace(angles=out.angles[::-1])
     angles = _spherical(solve(figure, start), solve(figure, end))
     leaning, angles[:, TRUNK_COLUMNS] = angles[:, TRUNK_COLUMNS], 0  # the solids are those of an upright trunk
     for side in (side for side in SIDES if any(swing) and hand_of(start, side) != hand_of(end, side)):
@@ -51,7 +55,7 @@ def path_between(figure: Figure, start: Posture, end: Posture, swing: Vector = (
         if not any(shift.any() for shift in shifts.values()):
             break
         for side in (side for side in SIDES if shifts[side].any()):
-            angles[1:-1] = shifted(figure, angles[1:-1], side, _BULGE[1:-1, None] * shifts[side])
+            angles[1:-1] = swung(figure, angles[1:-1], side, _WRIST_SHARE * _BULGE[1:-1, None] * shifts[side])
     angles[:, TRUNK_COLUMNS] = leaning
     return Path(angles, _easy_seconds(figure, angles))
 

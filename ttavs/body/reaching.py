@@ -71,6 +71,18 @@ def shifted(figure: Figure, angles: Array, side: str, shifts: Array) -> Array:
     return within_limits(_bent(figure, angles, side, starts[:, wrist] + shifts, rotations[:, wrist], hints)[0])
 
 
+def swung(figure: Figure, angles: Array, side: str, shifts: Array) -> Array:
+    """As `shifted` for the wrist, but the elbow stays as near as it can, and the hand turns with the forearm."""
+    rotations, starts = figure.skeleton.posed(angles)
+    upper, elbow, wrist = (BONE[f"{side}_{joint}"] for joint in ("shoulder", "elbow", "wrist"))
+    bent, _ = _bent(
+        figure, angles, side, starts[:, wrist] + shifts, rotations[:, wrist], starts[:, elbow] - starts[:, upper]
+    )
+    kept = columns_of(side, "elbow", "wrist")[1:]
+    bent[:, kept] = angles[:, kept]
+    return within_limits(bent)
+
+
 def within_limits(angles: Array) -> Array:
     return np.clip(angles, LOWEST, HIGHEST)
 

@@ -1,6 +1,7 @@
 """Sets the silence around a spoken phrase."""
 
 from dataclasses import replace
+from math import ceil
 
 import numpy as np
 
@@ -40,4 +41,4 @@ def pad(sound: Sound, sample_rate: int, before: float, after: float) -> Sound:
         return audio
 
     times = tuple(when.shifted(shift, sample_rate) for when in sound.syllables)
-    return replace(sound, length=shift + sound.length + round(after * sample_rate), read=read, syllables=times)
+    return replace(sound, length=shift + sound.length + ceil(after * sample_rate), read=read, syllables=times)
