@@ -8,7 +8,7 @@ import typer
 
 from eval.lips.commands import Videos, fit, script
 from eval.study.commands import analysing, people, running
-from ttavs.commands.arguments import AsJson, ExpressionsFile, HeadFile, LexiconFile, VisemesFile, Voice
+from ttavs.commands.arguments import AsJson, ExpressionsFile, HeadFile, LexiconFile, SignsFile, VisemesFile, Voice
 from ttavs.commands.running import new_app, run
 
 app, measure = new_app("Perceptual studies, and measures of what ttavs makes."), new_app("Objective measures.")
@@ -140,6 +140,27 @@ def gestures(
     from eval.gestures import measure_gestures
 
     _report(measure_gestures(head, expressions, with_pairs=pairs), as_json)
+
+
+@measure.command()
+def signs(
+    head: HeadFile = None,
+    signs: SignsFile = None,
+    rounds: Annotated[int, typer.Option(min=0, max=100, help="In how many shuffled orders to make them in turn.")] = 3,
+    as_json: AsJson = False,
+) -> None:
+    """Checks every sign as gestures are checked, which takes minutes, and gives the bit rate of some messages."""
+    from eval.signs import measure_signs
+
+    _report(measure_signs(head, signs, rounds), as_json)
+
+
+@measure.command()
+def hands(head: HeadFile = None, signs: SignsFile = None, as_json: AsJson = False) -> None:
+    """How many finger letters an outside model tells apart. That shows them to be legible, not to be right."""
+    from eval.hands import measure_hands
+
+    _report(measure_hands(head, signs), as_json)
 
 
 @measure.command()

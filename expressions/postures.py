@@ -24,11 +24,11 @@ class Finger(NamedTuple):
     spread: float  # toward the thumb
 
 
-THUMB_RESTS = ("meets", "beside", "on", "on the end of")  # as each `bone` is written
+THUMB_RESTS = ("meets", "beside", "on", "on the end of", "under")  # as each `bone` is written
 
 
 class ThumbRest(NamedTuple):
-    """Where the thumb's tip lies: on the back of a finger's bone, counted from 1, or with 0 against its tip."""
+    """Where its tip lies: with 0 against a finger's tip, with 1 to 3 on that bone, and with 4 under its middle."""
 
     finger: str
     bone: int

@@ -7,7 +7,7 @@ from ttavs.body.vectors import across
 from ttavs.datatypes.arrays import Array
 
 TOUCH_CM = 0.1  # the gap between the balls of hands that touch; skin bulges a little between balls
-_ON_SKIN_CM = 0.15  # the gap of a hand that touches the face or the trunk
+_ON_SKIN_CM, _ON_CLOTH_CM = 0.15, -0.05  # the gap of a hand that touches the face, which moves, or the trunk
 # The gap that a hand keeps from the trunk, for breathing and leaning, and how far a sleeve may press into it.
 _HAND_CLEARS_CM, _SLEEVE_PRESSES_CM = 0.7, 1.2
 
@@ -29,10 +29,11 @@ def out_of_trunk(figure: Figure, centres: Array, side: str) -> Array:
     return np.asarray(np.maximum(-gaps[deepest], 0)[:, None] * ways[deepest])
 
 
-def onto_surface(figure: Figure, centres: Array, side: str, way: Array) -> Array:
+def onto_surface(figure: Figure, centres: Array, side: str, way: Array, *, is_face: bool) -> Array:
     """For one side's `(balls, 3)`, the shift along `way` after which the hand just touches the trunk or the head."""
     balls, surface = figure.balls[side], figure.trunk.surface
-    centres, radii = centres[balls.of_hand], balls.radii[balls.of_hand] + _ON_SKIN_CM * figure.cm
+    gap = (_ON_SKIN_CM if is_face else _ON_CLOTH_CM) * figure.cm
+    centres, radii = centres[balls.of_hand], balls.radii[balls.of_hand] + gap
     middle = centres.mean(axis=0)
     extent = np.linalg.norm(centres - middle, axis=1).max() + radii.max()
     near = surface[np.linalg.norm(across(surface - middle, way), axis=1) < extent]

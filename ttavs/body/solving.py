@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from expressions.postures import Hand, Posture
+from expressions.postures import ON_FACE, Hand, Posture
 from ttavs.body.bones import BONE, SIDES
 from ttavs.body.contact import TOUCH_CM, blocked_stretches, onto_surface, out_of_trunk, overlaps, pair_reaches, shared
 from ttavs.body.figure import Figure
@@ -62,7 +62,8 @@ def _placed(figure: Figure, angles: Array, side: str, hand: Hand, shrug: float, 
             break
         wrist = wrist + shift + 0.1 * figure.cm * unit(shift)
     for _ in range(2 if hand.contact else 0):
-        slide = onto_surface(figure, figure.centres(angles)[side], side, np.array(hand.contact) * mirror)
+        way = np.array(hand.contact) * mirror
+        slide = onto_surface(figure, figure.centres(angles)[side], side, way, is_face=hand.at in ON_FACE)
         angles = shifted(figure, angles[None], side, slide[None])[0]
     return angles
 

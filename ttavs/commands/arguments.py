@@ -22,6 +22,7 @@ File = Annotated[Path | None, typer.Option("--file", "-f", help="Read the text f
 Encoding = Annotated[str | None, typer.Option(help="The text file's encoding, where it cannot be told.")]
 LexiconFile = Annotated[Path | None, flag("lexicon")]
 ExpressionsFile = Annotated[Path | None, flag("expressions")]
+SignsFile = Annotated[Path | None, flag("signs")]
 VisemesFile = Annotated[Path | None, flag("visemes")]
 HeadFile = Annotated[Path | None, flag("head")]
 Framing = Annotated[Literal["head", "body"], flag("framing")]

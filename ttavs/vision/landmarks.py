@@ -26,6 +26,8 @@ _MODELS = {
     "mesh": "face_landmark/face_landmark",
     "iris": "iris_landmark/iris_landmark",
     "attention": "face_landmark/face_landmark_with_attention",
+    "palm": "palm_detection/palm_detection_full",
+    "hand": "hand_landmark/hand_landmark_full",
 }
 _GRIDS = {"near": ((16, 2), (8, 6)), "far": ((48, 1),)}  # a detector's cells a side, and its guesses a cell
 _MOST_FACES = 8
@@ -94,7 +96,7 @@ def install(source: Path | None = None) -> None:
                     draft.write_bytes(wheel.read(f"mediapipe/modules/{inside}.tflite"))
     except MachineError as error:
         raise MachineError(
-            f"Finding a face needs a download of 36 MB, and {error} On a machine with a network, run `pip download "
+            f"Finding a face or a hand needs a download of 36 MB, and {error} On a machine with a network, run `pip download "
             f"--no-deps {' '.join(_WHEEL.pip_options)} {_WHEEL.requirement}`. Copy the file here, and run "
             "`ttavs head install --from FILE`."
         ) from None
@@ -115,7 +117,7 @@ def fetched_model(name: str) -> Path:
 
 
 @cache
-def _network(name: str) -> Network:
+def network(name: str) -> Network:
     return Network(fetched_model(name), REINSTALL)
 
 
@@ -164,8 +166,15 @@ def crop(
 
 
 def _run(name: str, picture: Image.Image, centre: complex, across: complex, is_mirrored: bool = False) -> list[Array]:
-    values = crop(picture, _network(name).input_shapes[0][1], centre, across, is_mirrored)[None]
-    return _network(name)(2 * values - 1 if name in _GRIDS else values)
+    values = crop(picture, network(name).input_shapes[0][1], centre, across, is_mirrored)[None]
+    return network(name)(2 * values - 1 if name in _GRIDS else values)
+
+
+def anchors_of(grids: tuple[tuple[int, int], ...]) -> Array:
+    """Where each of a detector's guesses starts, from 0 to 1 + 1j."""
+    return np.concatenate(
+        [np.repeat((np.mgrid[:cells, :cells].T @ [1, 1j] + 0.5 + 0.5j) / cells, count) for cells, count in grids]
+    )
 
 
 def _detect(picture: Image.Image) -> list[tuple[float, complex, complex]]:
@@ -173,13 +182,9 @@ def _detect(picture: Image.Image) -> list[tuple[float, complex, complex]]:
     found, middle, side = [], complex(*picture.size) / 2, max(picture.size)
     for name, grids in _GRIDS.items():
         boxes, scores = (each[0] for each in _run(name, picture, middle, side))
-        anchors = np.concatenate(
-            [np.repeat((np.mgrid[:cells, :cells].T @ [1, 1j] + 0.5 + 0.5j) / cells, count) for cells, count in grids]
-        )
+        anchors = anchors_of(grids)
         for at in np.flatnonzero(scores > -0.4):
-            centre, size, right_eye, left_eye = (
-                boxes[at, :8].reshape(4, 2) @ [1, 1j] / _network(name).input_shapes[0][1]
-            )
+            centre, size, right_eye, left_eye = boxes[at, :8].reshape(4, 2) @ [1, 1j] / network(name).input_shapes[0][1]
             turn = np.exp(1j * np.angle(left_eye - right_eye))
             found.append((scores[at, 0], middle + side * (anchors[at] + centre - 0.5 - 0.5j), side * size.real * turn))
     return found
