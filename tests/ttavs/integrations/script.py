@@ -65,7 +65,7 @@ async def interrupt_a_wave(shown, interrupt):
         return np.abs(shown[-1][0].baps - rest).max() if shown else 0
 
     rest = Synthesizer(**BODY).idle(0.1).baps[0]
-    await until(lambda: away() > 50_000 and shown[-1][0].turn.seconds > 1)
+    await until(lambda: away() > 50_000 and (turn := shown[-1][0].turn) and turn.seconds > 1)
     await interrupt()
     await until(lambda: away() < 1)
     last = max(at for at, (frame, _) in enumerate(shown) if frame.turn)
