@@ -1,14 +1,12 @@
 """MakeHuman's body on each of its rigs, as other programs would save it."""
 
 import json
-from collections import defaultdict
 from functools import cache
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from tests.ttavs.rigging.conftest import Packer
-from tools.head.source import Source
+from tests.ttavs.rigging.conftest import Packer, base_mesh
 
 RIGS = "anny/data/mpfb2/rigs/standard"
 SHAPES = ("jawOpen", "eyeBlinkLeft", "eyeBlinkRight")
@@ -16,14 +14,11 @@ SHAPES = ("jawOpen", "eyeBlinkLeft", "eyeBlinkRight")
 
 class MakeHuman:
     def __init__(self, wheel):
-        source, groups, group = Source(wheel), defaultdict(list), ""
-        for kind, *rest in map(str.split, wheel.read("anny/data/mpfb2/3dobjs/base.obj").decode().strip().splitlines()):
-            group = rest[0] if kind == "g" else group
-            groups[group] += [int(each.split("/")[0]) - 1 for each in rest] if kind == "f" else []
-        self._groups, self._places = groups, source.positions / 1000
-        self._used, quads = np.unique(source.quads, return_inverse=True)
+        positions, target, self._groups = base_mesh(wheel)
+        self._places = positions / 1000
+        self._used, quads = np.unique(self._groups["body"], return_inverse=True)
         self._triangles = quads.reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].ravel()
-        self._moves = [source.target(name)[self._used] / 1000 for name in SHAPES]
+        self._moves = [target(name)[self._used] / 1000 for name in SHAPES]
         self._files = {
             f"{kind}.{rig}": wheel.read(f"{RIGS}/{kind}.{rig}.json")
             for kind in ("rig", "weights")

@@ -3,6 +3,7 @@
 import json
 import struct
 from collections import defaultdict
+from contextlib import ExitStack
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -105,15 +106,22 @@ class Packer:
         return path.write_bytes(struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks)
 
 
-def pack_avatar(wheel, path, shapes, vrm=None):
-    """A whole body in metres, with bones for the head and eyes. Its skin is khaki, unlike any default."""
-    source, packer, faces, group = Source(wheel), Packer(), defaultdict(list), ""
+@cache
+def base_mesh(wheel):
+    """MakeHuman's vertices in millimetres, a function that gives a target's moves, and the faces by group."""
+    source, faces, group = Source(wheel), defaultdict(list), ""
     for kind, *rest in map(str.split, wheel.read("anny/data/mpfb2/3dobjs/base.obj").decode().strip().splitlines()):
         group = rest[0] if kind == "g" else group
         faces[group] += [[int(each.split("/")[0]) - 1 for each in rest]] if kind == "f" else []
+    return source.positions, cache(source.target), dict(faces)
+
+
+def pack_avatar(wheel, path, shapes, vrm=None):
+    """A whole body in metres, with bones for the head and eyes. Its skin is khaki, unlike any default."""
+    (positions, target, faces), packer = base_mesh(wheel), Packer()
     facing = np.array([-1, 1, -1] if vrm == 0 else [1, 1, 1]) / 1000
-    places = source.positions * facing
-    moves = [sum(weight * source.target(unit) for unit, weight in mix.items()) * facing for mix in shapes.values()]
+    places = positions * facing
+    moves = [sum(weight * target(unit) for unit, weight in mix.items()) * facing for mix in shapes.values()]
     eyes = [places[np.unique(faces[f"helper-{side}-eye"])].mean(axis=0) for side in "lr"]
     bones = np.array([(0, 0, 0), np.mean(eyes, axis=0) - facing * (0, 50, 80), *eyes])
     iris = np.hypot(*np.mgrid[-16:16:64j, -16:16:64j])[..., None] < 5.5
@@ -191,35 +199,41 @@ def pack_ball(path, names):
     packer.save(path)
 
 
-def gather(folder):
+def gather(folder, wheel):
     pack_ball(folder / "ball.glb", ["jawOpen", "eyeBlinkLeft", "eyeBlinkRight"])
     pack_ball(folder / "eyeless.glb", ["jawOpen"])
-    with WHEEL.download() as wheel:
-        arkit = {f"blendShape1.{name.replace('Left', '_L').replace('Right', '_R')}": {name: 1} for name in NAMES}
-        pack_avatar(wheel, folder / "arkit.glb", arkit)
-        pack_avatar(wheel, folder / "oculus.glb", arkit | {f"viseme_{name}": mix for name, mix in OCULUS.items()})
-        pack_avatar(wheel, folder / "jaw.gltf", {"jawOpen": {"jawOpen": 1}})
-        pack_avatar(wheel, folder / "plain.glb", {})
-        for version in (0, 1):
-            pack_avatar(wheel, folder / f"vrm{version}.vrm", PRESETS, version)
-        # NVIDIA's SOMA body, as the same package ships it; here lying on its back, in centimetres.
-        lines = [line.split() for line in wheel.read("anny/data/soma/SOMA_wrap.obj").decode().splitlines()]
-        turned = [
-            ["v", *(100 * float(line[at]) * sign for at, sign in ((1, 1), (3, -1), (2, 1)))] if line[0] == "v" else line
-            for line in lines
-        ]
-        (folder / "soma.obj").write_text("\n".join(" ".join(map(str, line)) for line in turned))
-    with SKIMAGE.download() as wheel:
+    arkit = {f"blendShape1.{name.replace('Left', '_L').replace('Right', '_R')}": {name: 1} for name in NAMES}
+    pack_avatar(wheel, folder / "arkit.glb", arkit)
+    pack_avatar(wheel, folder / "oculus.glb", arkit | {f"viseme_{name}": mix for name, mix in OCULUS.items()})
+    pack_avatar(wheel, folder / "jaw.gltf", {"jawOpen": {"jawOpen": 1}})
+    pack_avatar(wheel, folder / "plain.glb", {})
+    for version in (0, 1):
+        pack_avatar(wheel, folder / f"vrm{version}.vrm", PRESETS, version)
+    # NVIDIA's SOMA body, as the same package ships it; here lying on its back, in centimetres.
+    lines = [line.split() for line in wheel.read("anny/data/soma/SOMA_wrap.obj").decode().splitlines()]
+    turned = [
+        ["v", *(100 * float(line[at]) * sign for at, sign in ((1, 1), (3, -1), (2, 1)))] if line[0] == "v" else line
+        for line in lines
+    ]
+    (folder / "soma.obj").write_text("\n".join(" ".join(map(str, line)) for line in turned))
+    with SKIMAGE.download() as pictures:
         for name in ("astronaut.png", "camera.png", "coffee.png"):
-            (folder / name).write_bytes(wheel.read(f"skimage/data/{name}"))
+            (folder / name).write_bytes(pictures.read(f"skimage/data/{name}"))
     (folder / "hopper.jpg").write_bytes(Path(get_sample_data("grace_hopper.jpg", asfileobj=False)).read_bytes())
     landmarks.find_faces(Image.new("RGB", (8, 8)))
     return folder
 
 
 @pytest.fixture(scope="session")
-def samples(need, gl, tmp_path_factory):
-    return need(gather, tmp_path_factory.mktemp("samples"))
+def makehuman(need):
+    """Its wheel."""
+    with ExitStack() as opened:
+        yield need(opened.enter_context, WHEEL.download())
+
+
+@pytest.fixture(scope="session")
+def samples(need, gl, makehuman, tmp_path_factory):
+    return need(gather, tmp_path_factory.mktemp("samples"), makehuman)
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,6 @@ from PIL import Image
 from scipy.spatial import KDTree
 
 from tests.ttavs.rigging.bodies import MakeHuman
-from tools.head.source import WHEEL
 from ttavs import InputError, Synthesizer
 from ttavs.body.bones import BONE, BONES, DIGITS, HANDEDNESS
 from ttavs.head import load_head
@@ -62,12 +61,8 @@ SHRUG = posture(sternoclavicular_abduct=25, shoulder_flexion=-80, elbow_flexion=
 
 
 @pytest.fixture(scope="module")
-def model(need, tmp_path_factory):
-    def read():
-        with WHEEL.download() as wheel:
-            return MakeHuman(wheel)
-
-    body, folder = need(read), tmp_path_factory.mktemp("bodies")
+def model(makehuman, tmp_path_factory):
+    body, folder = MakeHuman(makehuman), tmp_path_factory.mktemp("bodies")
 
     def save(name):
         how = WHOLE.get(name) or {"rig": "game_engine", "without": re.compile(LACKING[name]).search}

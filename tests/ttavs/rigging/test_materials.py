@@ -139,7 +139,7 @@ def test_the_browser_s_player_draws_toons_and_normal_maps_as_vispy_does(model, h
         for part, x in zip(model.read(tmp_path).parts, (-0.045, 0.045), strict=True)
     ]
     parts = {**{part.name: part for part in finished(balls)}, **head.parts}
-    (path := tmp_path / "balls.glb").write_bytes(encode(replace(head, parts=parts)))
+    (path := tmp_path / "balls.glb").write_bytes(encode(replace(head, parts=parts, body=None)))
     with serving(f"--head={path}") as server:
         page.goto(server.url)
         page.evaluate('avatar.style.width = "160px"; avatar.setAttribute("life", "false")')
