@@ -76,11 +76,12 @@ class _BodyEasing:
         self._source, self._last = source, wanted
         if not self._gaps:
             return wanted
-        remaining = [(gap, float(1 - smoothstep((time - at) / BODY_EASE_S))) for at, gap in self._gaps]
-        eased = wanted + sum(share * gap for gap, share in remaining)
+        fading = [(gap, (time - at) / BODY_EASE_S) for at, gap in self._gaps]
+        eased = wanted + sum((1 - smoothstep(progress)) * gap for gap, progress in fading)
         # A hand that is raised again while it is still up must not go twice as high.
         eased = np.clip(eased, np.minimum(self._lowest, wanted), np.maximum(self._highest, wanted))
-        return np.asarray(eased + max(np.sin(np.pi * share) * _parting(gap) for gap, share in remaining) * OUTWARD)
+        outward = max(np.sin(np.pi * progress) * _parting(gap) for gap, progress in fading)  # they part, then slide
+        return np.asarray(eased + outward * OUTWARD)
 
 
 def _parting(gap: Array) -> float:

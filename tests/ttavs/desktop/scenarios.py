@@ -16,8 +16,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTabBar, QTreeWidget, QWidget
 
 from ttavs import Synthesizer
-from ttavs.head import HEADS
+from ttavs.head import HEADS, load_head
+from ttavs.head.encoding import encode
 from ttavs.mpeg4 import COLUMN
+from ttavs.mpeg4.baps import BAP_COLUMN
 from ttavs.playback import application
 from ttavs.voices import all_voices
 
@@ -212,7 +214,7 @@ def scrub_turn_inspect_compose():
     until(lambda: player.sound.track.is_whole and not player.sound.is_playing)
     xdotool(*point_at(player.strip, (60, 20)), "click", 1)
     speech = Synthesizer(fps=60).synthesize("爸爸妈妈")
-    until(lambda: np.allclose(view.faps, player.sound.track.faps_at(60 / 230)))
+    until(lambda: np.allclose(view.faps, player.sound.track.parameters_at(60 / 230)))
     assert abs(view.faps[2] - np.interp(60 * 60 / 230, range(len(speech.faps)), speech.faps[:, 2])) < 0.1
 
     front = view.canvas.native.grabFramebuffer()
@@ -239,7 +241,7 @@ def scrub_turn_inspect_compose():
         expression_editor.name.setText(name)
         QTest.mouseClick(expression_editor.save_button, Qt.MouseButton.LeftButton)
         assert expression_editor.message.text().startswith("Saved" if name == "smirk" else "Nothing was saved")
-    assert Path("mine.toml").read_text(encoding="utf-8").startswith('# 我的\n[expressions.old]\nau = "4"  # keep\n')
+    assert Path("mine.toml").read_text(encoding="gbk").startswith('# 我的\n[expressions.old]\nau = "4"  # keep\n')
     assert "smirk" in window.tags
     idle = Synthesizer(expressions="mine.toml", life=False).idle(1, expression="smirk")
     np.testing.assert_allclose(idle.faps[0], view.faps)
@@ -274,6 +276,33 @@ def pick_the_man_and_then_a_voice():
     assert voice_after("presenter") == "baker"
     assert voice_after("kokoro-fast:zm_yunxi") == "kokoro-fast:zm_yunxi"
     assert [voice_after(head) for head in ("presenter-man", "presenter")] == ["kokoro-fast:zm_yunxi"] * 2
+    window.close()
+
+
+def wave_and_then_open_a_head_with_no_body():
+    window = opened()
+    view, elbow = window.player.view, BAP_COLUMN["r_elbow_flexion"]
+    assert not window.body_switch.isChecked() and not len(view.baps)
+    window.editor.setPlainText("大家好，欢迎来到服务台")
+    window.editor.selectAll()
+    xdotool(*point_at(window.tags["wave"]), "click", 1)
+    assert window.editor.toPlainText().startswith('<gesture type="wave">')
+    until(lambda: len(view.baps))
+    rest = view.baps[elbow]
+    window.speak()
+    until(lambda: window.player.sound.track.is_whole)
+    track = window.player.sound.track
+    raised = max(np.arange(0, track.duration, 0.1), key=lambda time: abs(track.parameters_at(time)[68 + elbow] - rest))
+    window.player.scrub(raised)
+    until(lambda: abs(view.baps[elbow] - rest) > 30_000)
+    window.player.stop()
+    until(lambda: abs(view.baps[elbow] - rest) < 100)
+
+    Path("bust.glb").write_bytes(encode(load_head().framed("head")))
+    window._add_head(Path("bust.glb"))
+    until(lambda: not len(view.baps))
+    assert "no body" in window.statusBar().currentMessage()
+    assert not (window.body_switch.isEnabled() or window.tags["wave"].isEnabled())
     window.close()
 
 

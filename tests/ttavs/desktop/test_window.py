@@ -6,12 +6,6 @@ import sys
 import pytest
 
 
-@pytest.fixture
-def no_card(tmp_path_factory):
-    (path := tmp_path_factory.mktemp("alsa") / "conf").write_text("pcm.default { type hw card 31 }")
-    return {"ALSA_CONFIG_PATH": str(path)}
-
-
 def test_a_person_types_speaks_stops_and_exports(scenario, card):
     scenario("type_speak_stop_export", **card)
 
@@ -34,6 +28,10 @@ def test_the_chat_checkbox_governs_both_the_live_check_and_the_speech(scenario, 
 
 def test_a_presenter_comes_with_a_fitting_voice_until_another_is_picked(scenario, no_card):
     scenario("pick_the_man_and_then_a_voice", **no_card)
+
+
+def test_a_gesture_button_shows_the_body_until_a_head_has_none(scenario, no_card):
+    scenario("wave_and_then_open_a_head_with_no_body", **no_card)
 
 
 def test_a_sound_card_that_fails_mid_speech_does_not_stop_her(scenario, card):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.signal import correlate
 
+from eval.clearance import Clearance
 from ttavs import Speech, Synthesizer
 from ttavs.inputs.resampling import resampled
 from ttavs.inputs.text import checked_text
@@ -16,6 +17,8 @@ from ttavs.live.playlist import Playlist
 from ttavs.live.playout import Playout
 from ttavs.live.turn import Turn
 from ttavs.mpeg4 import COLUMN, FAPS
+from ttavs.mpeg4.baps import BAPS
+from ttavs.pipeline.performance import parameters_of
 
 TEXT = '<expression type="joy">爸爸妈妈，我们明天一起去公园吧！</expression>'
 JAW = COLUMN["open_jaw"]
@@ -23,7 +26,8 @@ JAW = COLUMN["open_jaw"]
 
 class Clockless:
     def __init__(self, synth, fps=30, rate=24_000, expression="neutral"):
-        self.playlist, self.rate = Playlist(fps, rate, synth.idle(20, expression=expression).faps.astype(float)), rate
+        idle = parameters_of(synth.idle(20, expression=expression)).astype(float)
+        self.playlist, self.rate = Playlist(fps, rate, idle), rate
 
     def add(self, chunks, *, is_whole=True):
         turn = Turn(Inbox(), playout := Playout(self.rate), checked_text)
@@ -66,8 +70,9 @@ def test_over_ten_minutes_lips_and_sound_stay_within_a_frame_in_flat_memory(synt
     whole = synth.synthesize(TEXT * 2)
     heard, her = resampled(whole.audio, whole.sample_rate, rate), Clockless(synth, fps, rate)
     playout, repeats, held = her.playlist.turns[her.add([], is_whole=False)], round(600 / whole.duration) + 1, []
-    tracemalloc.start()
     for repeat in range(repeats):
+        if repeat == repeats - 22:  # tracing is slow, and a leak would be as steady here as anywhere
+            tracemalloc.start()
         first, last = (int(np.ceil(each * whole.duration * fps)) for each in (repeat, repeat + 1))
         faps = whole.faps[np.minimum(np.arange(last - first), len(whole.faps) - 1)]
         playout.add(replace(whole, offset=repeat * whole.duration, first_frame=first, faps=faps, said=()))
@@ -81,7 +86,7 @@ def test_over_ten_minutes_lips_and_sound_stay_within_a_frame_in_flat_memory(synt
     assert frames[-1].time > 600
     assert abs(sound_at - lips_at) < 1 / fps
     assert abs(frames[0].time + sound_at - (repeats - 1) * whole.duration) < 0.001
-    assert held[-1] - held[5] < 500_000
+    assert held[-1] - held[-20] < 100_000
 
 
 @pytest.mark.parametrize("then", ["nothing", "other speech"])
@@ -145,3 +150,67 @@ def test_a_turn_that_is_over_leaves_nothing_for_the_garbage_collector(synth, chu
     her.add(chunks)
     assert any(frame.ended for frame in her.frames(200))
     assert gc.collect() == 0
+
+
+ARMS = [column for column, name in enumerate(BAPS) if "elbow" in name or "wrist" in name]
+
+
+@pytest.fixture(scope="module")
+def embodied(synth):
+    return Synthesizer(framing="body")
+
+
+def raised(embodied, gesture, *, is_whole=True):
+    """She, with her hands at their farthest from rest; the speech; and the frame that she is showing."""
+    speech, her = embodied.synthesize(f'<gesture type="{gesture}">大家好</gesture>'), Clockless(embodied)
+    count = np.abs(speech.baps - speech.baps[0]).sum(axis=1).argmax() + 1
+    cut = replace(speech, audio=speech.audio[: count * 800], faps=speech.faps[:count], baps=speech.baps[:count])
+    her.add([speech if is_whole else cut], is_whole=is_whole)
+    frames = her.frames(count)
+    np.testing.assert_array_equal([frame.baps for frame in frames], cut.baps)
+    return her, speech, frames[-1]
+
+
+def arms_in(frames):
+    return np.array([frame.baps[ARMS] for frame in frames])
+
+
+@pytest.mark.parametrize("cause", ["interruption", "stall"])
+def test_a_raised_hand_comes_down_at_a_human_pace(embodied, cause):
+    her, speech, last = raised(embodied, "wave", is_whole=cause == "interruption")
+    if cause == "interruption":
+        her.playlist.interrupt()
+    left = np.abs(arms_in([last, *her.frames(30)]) - speech.baps[0, ARMS]).max(axis=1)
+    assert 0.6 <= np.flatnonzero(left > 0.01 * left[0])[-1] / 30 <= 0.8
+    assert np.abs(np.diff(left)).max() < 0.08 * left[0]
+
+
+def test_speech_that_starts_while_a_hand_comes_down_neither_stops_it_nor_lifts_it_twice(embodied):
+    her, speech, last = raised(embodied, "wave")
+    her.playlist.interrupt()
+    frames = [last, *her.frames(9)]
+    her.add([speech])
+    arms = arms_in(frames + her.frames(40))
+    speeds = np.abs(np.diff(arms, axis=0)).max(axis=1)
+    assert speeds[9:11].min() > 0.7 * speeds[8]
+    assert (np.ptp(arms, axis=0) <= np.ptp(speech.baps[:, ARMS], axis=0)).all()
+    np.testing.assert_array_equal(arms[-15:], speech.baps[25:40, ARMS])
+
+
+def test_interrupted_hands_do_not_pass_through_each_other(embodied, head):
+    her, *_ = raised(embodied, "salute")
+    her.playlist.interrupt()
+    frames = her.frames(22)[::2]
+    faps, baps = (np.array([getattr(frame, name) for frame in frames]) for name in ("faps", "baps"))
+    faults = Clearance(head).faults(faps, baps, 15)
+    assert max(faults.in_hand_mm, faults.in_body_mm) <= 3
+
+
+def test_speech_of_the_other_framing_moves_the_face_alone(synth, embodied, chunks):
+    her, bust = Clockless(embodied), Clockless(synth)
+    her.add(chunks)
+    bust.add([embodied.synthesize("大家好")])
+    with_body, without = her.frames(20), bust.frames(20)
+    np.testing.assert_array_equal([frame.baps for frame in with_body], her.playlist.idle[:20, len(FAPS) :])
+    assert all(frame.baps is None for frame in without)
+    assert all(max(frame.faps[JAW] for frame in frames) > 100 for frames in (with_body, without))

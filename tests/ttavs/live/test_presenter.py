@@ -1,12 +1,12 @@
 import asyncio
 import threading
 import time
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 import pytest
 
-from ttavs import InputError, LimitError, MachineError, MarkupError, Presenter, Speech
+from ttavs import InputError, LimitError, MachineError, MarkupError, Presenter, Speech, Synthesizer
 from ttavs.live import presenter as presenter_module
 from ttavs.mpeg4 import COLUMN
 from ttavs.render.look import Look
@@ -186,3 +186,14 @@ def test_closing_ends_her_threads_even_with_a_turn_open(synth, gl):
     for thread in own:
         thread.join(60)
     assert (len(own), [thread for thread in own if thread.is_alive()], turn.outcome) == (2, [], "cancelled")
+
+
+def test_with_a_body_her_pictures_show_her_gesture(synth, gl):
+    embodied = Synthesizer(framing="body")
+    with Presenter(embodied, size=(96, 96), background="transparent") as presenter:
+        pictures = (frame for frame in presenter if frame.picture is not None)
+        beside_head = np.s_[10:40, :30, 3]
+        assert not next(pictures).picture[beside_head].any()
+        for _ in range(20):  # a busy machine drops pictures
+            presenter.say('<gesture type="wave">大家好</gesture>')
+        assert any(frame.picture[beside_head].any() for frame in takewhile(lambda frame: frame.time < 40, pictures))

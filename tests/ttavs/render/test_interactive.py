@@ -21,9 +21,9 @@ def test_a_window_smooths_her_outline_however_many_samples_it_draws(gl, head, mo
     truth = large[::-1, :, 3].reshape(height, 2, width, 2).mean(axis=(1, 3))
 
     def error():
-        scene, target = InteractiveScene(head), Target(SIZE, samples, (0, 0, 0, 0))
+        scene, target = InteractiveScene(head.framed("head")), Target(SIZE, samples, (0, 0, 0, 0))
         target.begin(Box(0, 0, *SIZE))
-        scene.draw(pose().astype(np.float32), Camera(head, SIZE, 0), target.size)
+        scene.draw(pose().astype(np.float32), Camera(head.framed("head"), SIZE, 0), target.size)
         return (target.read()[..., 3] - truth)[: height // 5].std()  # her shoulders
 
     smoothed = on_gl_thread(error).result()

@@ -72,7 +72,7 @@ export class Posture {
   #eased(wanted, now) {
     const [lowest, highest] = this.#bounds;
     const gaps = this.#gaps.map((gap) => ({ ...gap, share: 1 - smoothstep((now - gap.at) / EASE.seconds) }));
-    const outward = Math.max(...gaps.map(({ share, parting }) => Math.sin(Math.PI * share) * parting));
+    const outward = Math.max(...gaps.map(({ at, parting }) => Math.sin((Math.PI * (now - at)) / EASE.seconds) * parting));
     return wanted.map((angle, column) => {
       const eased = gaps.reduce((sum, { share, angles }) => sum + share * angles[column], angle);
       // A hand that is raised again while it is still up must not go twice as high.
