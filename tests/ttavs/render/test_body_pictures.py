@@ -93,7 +93,7 @@ def test_a_frame_is_drawn_again_when_only_the_arms_move(renderer, head):
 
 def test_an_arm_shades_the_jacket_and_nothing_else(renderer, head, monkeypatch):
     shaded = renderer.draw(frame := gesture(head, "salute")).astype(int)
-    monkeypatch.setattr(skinning, "SHADOW_BONES", dict.fromkeys(skinning.SHADOW_BONES, [0, 0, 0]))  # to the feet
+    monkeypatch.setattr(skinning, "SHADOW_BONES", {key: [0, 0, 0] for key in skinning.SHADOW_BONES})  # to the feet
     darkening = (next(renderer.draw_all([frame])) - shaded)[..., 2]
     assert darkening.min() == 0 and not darkening[:35].any()
     assert np.count_nonzero(darkening[55:90, 68:92] > 8) > 40
