@@ -47,14 +47,17 @@ class Track(NamedTuple):
     is_at_face: bool = False  # a hand may be there at some time
 
     def at(self, times: Array) -> Array:
-        angles = np.tile(self.base, (len(times), 1))
+        """`times` are in order."""
+        angles, done = np.tile(self.base, (len(times), 1)), np.zeros((len(times) + 1, BAP_COUNT))
         for move in self.moves:
-            progress = np.clip((times - move.start) / (move.end - move.start), 0, 1)
+            first, last = times.searchsorted((move.start, move.end))
+            progress = (times[first:last] - move.start) / (move.end - move.start)
             rows = (progress + move.softness * (smoothstep(progress) - progress)) * (len(move.angles) - 1)
             below = np.minimum(rows.astype(int), len(move.angles) - 2)
             share = (rows - below)[:, None]
-            angles += (1 - share) * move.angles[below] + share * move.angles[below + 1] - move.angles[0]
-        return angles
+            angles[first:last] += (1 - share) * move.angles[below] + share * move.angles[below + 1] - move.angles[0]
+            done[last] += move.angles[-1] - move.angles[0]
+        return np.asarray(angles + done[:-1].cumsum(axis=0))
 
 
 @lru_cache(maxsize=16)
@@ -77,11 +80,14 @@ class Choreographer:
         self._last_home: Home | None = None
         self._pace = 1.0  # of the way back
 
+    def free_from(self, now: float) -> float:
+        """When the hands could set out for another gesture, if they left out their repeats."""
+        return self._cut_short(now)[1]
+
     def earliest_stroke(self, gesture: ArmGesture, now: float) -> float:
         """When it could land, in a hurry."""
-        kept = [move for move in self._moves if move.origin and move.start >= now]
-        posture, free = (kept[0].origin, kept[0].start) if kept else (self._posture, self._still_from)
-        return max(now, free + _DWELL) + _MOST_HURRIED * self._lead(posture or self._posture, gesture)
+        posture, free = self._cut_short(now)
+        return max(now, free + _DWELL) + _MOST_HURRIED * self._lead(posture, gesture)
 
     def play(self, gesture: ArmGesture, stroke: float, now: float, *, is_held: bool) -> tuple[float, float]:
         """Lands it at `stroke`, or as soon after as can be. Gives when it starts, and when its least hold ends.
@@ -172,6 +178,14 @@ class Choreographer:
             self._base = self._base + move.angles[-1] - move.angles[0]
         self._moves = [move for move in self._moves if move.end > now]
         return Track(self._figure, self._base, tuple(self._moves), self._posture.is_at_face or self._left_face > now)
+
+    def _cut_short(self, now: float) -> tuple[Posture, float]:
+        posture, time = self._posture, self._still_from
+        for move in reversed(self._moves):
+            if move.origin is None or move.start < now:
+                break
+            posture, time = move.origin, move.start
+        return posture, time
 
     def _make_way(self, now: float, next_start: float) -> None:
         self.relax(now, next_start - _WORTH_RESTING - self.seconds_to_rest())

@@ -7,9 +7,10 @@ from expressions import ArmGesture, Gesture, Layer, Pose, Repertoire, Signing
 from ttavs.animation.acting import TimedAct
 from ttavs.datatypes.events import ExpressionEvent, MarkEvent
 from ttavs.errors import InputError
-from ttavs.pipeline.gesturing import NO_NUMBER, without_arms
 from ttavs.pipeline.sequencing import briefly, closed
+from ttavs.pipeline.strokes import NO_NUMBER
 from ttavs.pipeline.timed_events import innermost_expressions
+from ttavs.pipeline.without_arms import without_arms
 from ttavs.text.cells import Anchor, Cell, Notice, Spelled
 from ttavs.text.elements import Elements
 
@@ -20,7 +21,7 @@ class Director:
     def __init__(self, repertoire: Repertoire, *, has_arms: bool = False) -> None:
         self._elements, self._has_arms = Elements(repertoire), has_arms
         self._gestures = list[tuple[float, Anchor]]()  # of the arms, with their times
-        self._acts, self._marks = list[TimedAct](), list[MarkEvent]()
+        self.acts, self._marks = list[TimedAct](), list[MarkEvent]()
 
     def read(self, markup: str, time: float, *, is_for_all: bool) -> list[str]:
         """Gives the warnings. With `is_for_all`, an empty tag stands around all of the sound, so its pose is held."""
@@ -32,7 +33,7 @@ class Director:
                 warnings.append(element.message)
             elif isinstance(element, Spelled) or (isinstance(element, Cell) and element.char.isalnum()):
                 raise InputError("A stream of sound takes tags between its pieces, but no words.")
-        if len(self._acts) + len(self._marks) + len(self._gestures) > _MOST_ACTS:
+        if len(self.acts) + len(self._marks) + len(self._gestures) > _MOST_ACTS:
             raise InputError(f"A stream of sound takes at most {_MOST_ACTS} tags at a time.")
         return warnings
 
@@ -42,22 +43,15 @@ class Director:
         self._gestures = self._gestures[len(due) :]
         return due
 
-    def add(self, acts: list[TimedAct]) -> None:
-        self._acts += acts
-
-    @property
-    def acts(self) -> list[TimedAct]:
-        return self._acts
-
     def take(
         self, start: float, end: float, *, is_last: bool
     ) -> tuple[list[TimedAct], tuple[ExpressionEvent, ...], tuple[MarkEvent, ...]]:
         """What shows from `start` to `end`, which follow on from the last call's."""
-        self._acts = [timed for timed in self._acts if timed.over > start]
+        self.acts = [timed for timed in self.acts if timed.over > start]
         marks = tuple(mark for mark in self._marks if mark.time < end or is_last)
         self._marks = self._marks[len(marks) :]
-        expressions = innermost_expressions(self._acts, lambda timed: (max(timed.start, start), min(timed.end, end)))
-        return self._acts, expressions, marks
+        expressions = innermost_expressions(self.acts, lambda timed: (max(timed.start, start), min(timed.end, end)))
+        return self.acts, expressions, marks
 
     def _follow(self, anchor: Anchor, time: float, is_for_all: bool) -> tuple[str, ...]:
         """Gives the warnings."""
@@ -71,9 +65,9 @@ class Director:
             timed = TimedAct(anchor.what, time, inf, anchor.span)
             can_hold = isinstance(anchor.what, Pose) and anchor.what.layer is not Layer.LIDS
             is_held = (is_for_all and can_hold) or (anchor.edge == "open" and not isinstance(anchor.what, Gesture))
-            self._acts.append(timed if is_held else briefly(timed))
+            self.acts.append(timed if is_held else briefly(timed))
         elif not is_for_all:
-            self._acts = closed(self._acts, anchor.span, time)
+            self.acts = closed(self.acts, anchor.span, time)
         return ()
 
     def _follow_arms(self, anchor: Anchor, gesture: ArmGesture, time: float, is_for_all: bool) -> tuple[str, ...]:

@@ -92,6 +92,7 @@ class Follower(Generic[Chunk]):
     def _arms(self, start: float, end: float) -> Track | None:
         if self._gesturing is None:
             return None
-        director = self._director
-        director.add(self._gesturing.next(director.take_gestures(end), self._face.stresses, director.acts, end))
-        return self._gesturing.track(start)
+        tags, stresses = self._director.take_gestures(end), self._face.stresses
+        arms, self._director.acts, warnings, _ = self._gesturing.plan(tags, stresses, start, end, self._director.acts)
+        self._warnings += warnings
+        return arms

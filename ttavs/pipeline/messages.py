@@ -15,6 +15,7 @@ from expressions.key_bytes import packed, unpacked
 from expressions.signs import MOST_PARTS, face_acts
 from ttavs.errors import InputError, LimitError
 from ttavs.text.phrase import Phrase, Signed
+from ttavs.text.signing import in_runs
 
 MAGIC, VERSION = b"SGN", 1
 LARGEST_MESSAGE_BYTES, MOST_SIGNS = 2_000_000, 20_000  # once it is inflated
@@ -126,4 +127,4 @@ def _phrases(outline: Any, movements: Iterator[ArmGesture], repertoire: Repertoi
         Phrase(pause=min(max(pause / 10, 0), _LONGEST_PAUSE), signs=tuple(signed(*use) for use in uses))
         for pause, *uses in runs
     ]
-    return [Phrase(warnings=tuple(dict.fromkeys(warnings))), *phrases]
+    return [Phrase(warnings=tuple(dict.fromkeys(warnings))), *(run for phrase in phrases for run in in_runs(phrase))]

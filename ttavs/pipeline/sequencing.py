@@ -8,8 +8,9 @@ from expressions import ArmGesture, Gesture, Pose, Signing
 from ttavs.animation.acting import TimedAct
 from ttavs.animation.choreography import Track
 from ttavs.datatypes.events import Said, SignEvent, Span, WordEvent
-from ttavs.pipeline.gesturing import PhraseGesturing, for_head_alone, missing_numbers
+from ttavs.pipeline.gesturing import PhraseGesturing
 from ttavs.pipeline.transcript import Transcript, middle_of
+from ttavs.pipeline.without_arms import for_head_alone
 from ttavs.text.phrase import Cue, Phrase
 from ttavs.voices.sources import LEAD_IN, Source
 from ttavs.voices.voice import Sound, silence
@@ -50,6 +51,9 @@ class PlacedPhrase:
     def last_sample(self) -> int:
         return self.first_sample + self.sound.length
 
+    def warning(self, *warnings: str) -> "PlacedPhrase":
+        return replace(self, phrase=replace(self.phrase, warnings=self.phrase.warnings + warnings))
+
     def time_of(self, cue: Cue) -> float:
         """An opening tag or a mark belongs to the syllable after it, a closing tag to the one before."""
         times = self.sound.syllables
@@ -72,7 +76,6 @@ class Sequencer:
     def add(self, phrase: Phrase) -> list[PlacedPhrase]:
         if self._gesturing is None:
             phrase = for_head_alone(phrase)
-        phrase = replace(phrase, warnings=phrase.warnings + missing_numbers(phrase))
         cues = (*(replace(cue, at=0) for cue in self._waiting.cues), *phrase.cues)
         written = (self._waiting.written[0] + phrase.written[0], *phrase.written[1:])
         phrase = replace(phrase, cues=cues, written=written, warnings=self._waiting.warnings + phrase.warnings)
@@ -105,10 +108,9 @@ class Sequencer:
     def _with_acts(self, placed: PlacedPhrase) -> list[PlacedPhrase]:
         self._acts = _follow_cues(self._acts, placed)
         if self._gesturing:
-            arms, self._acts, end = self._gesturing.plan(
-                placed.phrase, placed.sound, placed.start, placed.end, self._acts
-            )
-            placed = replace(placed, arms=arms, sound=self._source.padded(placed.sound, 0, end - placed.end))
+            plan = self._gesturing.plan(placed.phrase, placed.sound, placed.start, placed.end, self._acts)
+            sound = self._source.padded(placed.sound, 0, plan.end - placed.end)
+            placed, self._acts = replace(placed, arms=plan.arms, sound=sound).warning(*plan.warnings), plan.acts
         self._sample = placed.last_sample
         self._held.append(placed)
         unfitted = [timed for timed in self._acts if isinstance(timed.act, Gesture) and timed.end == inf]
@@ -125,8 +127,8 @@ class Sequencer:
             arms, at_rest = self._gesturing.finish(last.start) if self._gesturing else (None, 0.0)
             ends = [at_rest, *(timed.over for timed in acts)]
             last = replace(last, sound=self._source.rest(max(_FINAL_REST, max(ends) - last.start + 0.04)), arms=arms)
-            if self._gesturing and self._gesturing.signs_until > last.end:
-                last = replace(last, phrase=replace(last.phrase, warnings=(*last.phrase.warnings, _OUTRUN)))
+            if self._gesturing and self._gesturing.signs.signed_by > last.end:
+                last = last.warning(_OUTRUN)
         self._acts = [timed for timed in acts if timed.over > last.end]
         return [
             replace(each, acts=tuple(timed for timed in acts if timed.start < each.end and timed.over > each.start))
@@ -143,7 +145,7 @@ class Sequencer:
             words = tuple(events[at] for at in dict.fromkeys(own) if events[at].start >= placed.start)
             times = [middle_of(events[at]) for at in own]
             said = tuple(self._transcript.add(placed.phrase.written, times, is_last=placed.is_last))
-            signs = self._gesturing.signs_before(placed.end) if self._gesturing else ()
+            signs = self._gesturing.signs.take_events(placed.end) if self._gesturing else ()
             yield replace(placed, words=words, said=said, signs=signs)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 from expressions import FaceAct, Gesture, Rule, Sign
 from ttavs.animation.acting import TimedAct
@@ -21,9 +22,13 @@ class SignTimer:
         self._laid: dict[Rule, float] = {}  # those that are showing, and since when
         self.signed_by = 0.0
 
+    @staticmethod
+    def first_due(phrase: Phrase, sound: Sound, start: float) -> float:
+        return _due(phrase.signs[0], sound, start) if phrase.signs else inf
+
     def wait_before(self, phrase: Phrase, sound: Sound, start: float) -> float:
         """Until the hands can be in the first sign by the time that its word is under way."""
-        if (first := phrase.signs[0]).at >= len(sound.syllables):
+        if not phrase.signs or (first := phrase.signs[0]).at >= len(sound.syllables):
             return 0.0
         when = sound.syllables[first.at]
         return max(self._arms.earliest_arrival(first.sign.movements[0], start, self._rate) - when.vowel, 0.0)
@@ -32,8 +37,7 @@ class SignTimer:
         """The acts with those of the signs, and when the phrase may end."""
         for signed, following in zip(phrase.signs, (*phrase.signs[1:], None), strict=False):
             acts = self._lifted(acts, keep=signed.rules, now=start)
-            due = sound.syllables[signed.at].start if signed.at < len(sound.syllables) else start
-            faces: list[TimedAct] = []
+            due, faces = _due(signed, sound, start), list[TimedAct]()
             arrival, self.signed_by = self._made(_lingering(signed, following), due, start, faces)
             for rule in (rule for rule in signed.rules if rule not in self._laid):
                 self._laid[rule] = max(arrival - _FACE_LEADS, start)
@@ -69,6 +73,12 @@ class SignTimer:
             for ended in _fitted(rule.acts, start, max(self.signed_by, now)):
                 acts = [ended if timed == TimedAct(ended.act, start) else timed for timed in acts]
         return acts
+
+
+def _due(signed: Signed, sound: Sound, start: float) -> float:
+    """When its word starts. One with no word comes as soon as it can after the last."""
+    times = sound.syllables
+    return times[signed.at].start if signed.at < len(times) else times[-1].end if times else start
 
 
 def _fitted(acts: tuple[FaceAct, ...], start: float, end: float) -> Iterator[TimedAct]:

@@ -17,6 +17,7 @@ from ttavs.text.pronunciation.dictionary import simplified
 _NUMERALS = "零一二两三四五六七八九十幺"
 # Usual seconds for a syllable and for the way from one sign to the next, and how far the hands may fall behind.
 _SYLLABLE, _TRANSITION, _MOST_BEHIND = 0.23, 0.4, 0.6
+_MOST_SIGNS = 150  # in a phrase; the longest clause that is all spelt has about as many
 _TONE_MARKS = re.compile("[\u0304\u0301\u030c\u0300]")
 
 
@@ -51,7 +52,8 @@ class Signer:
         cues = tuple(cue for cue in phrase.cues if not isinstance(cue.what, Signing))
         phrase = replace(phrase, signs=tuple(signs), cues=cues, warnings=(*phrase.warnings, *warnings))
         for part in _cut(phrase, self._cuts(phrase)):
-            yield from _silenced(part) if self._is_silent else [part]
+            for each in _silenced(part) if self._is_silent else [part]:
+                yield from in_runs(each)
 
     def _signs_of(self, phrase: Phrase, warnings: list[str]) -> Iterator[Signed | Rule]:
         """A rule comes where a word of its own asks for it."""
@@ -149,6 +151,14 @@ class Signer:
             signing = sum(_usual_seconds(each.sign) for each in phrase.signs if first <= each.at < last)
             behind = max(behind + signing - _SYLLABLE * (last - first), 0)
         return cuts
+
+
+def in_runs(phrase: Phrase) -> Iterator[Phrase]:
+    """A phrase's frames are made at once, so the first of very many signs get silent phrases of their own."""
+    leading = max(len(phrase.signs) - 1, 0) // _MOST_SIGNS * _MOST_SIGNS
+    for first in range(0, leading, _MOST_SIGNS):
+        yield Phrase(signs=phrase.signs[first : first + _MOST_SIGNS])
+    yield replace(phrase, signs=phrase.signs[leading:])
 
 
 def _units(phrase: Phrase) -> Iterator[_Unit]:

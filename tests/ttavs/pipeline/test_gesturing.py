@@ -223,3 +223,9 @@ def test_sound_with_no_text_has_beats_and_gestures_however_it_is_cut(synth, body
     assert np.abs(np.diff(knuckles(speech), axis=0)).max() < 0.1
     assert speech.baps[:, TRUNK_COLUMNS].max() > 25_000
     assert '"ok" needs arms' in next(synth.follow(['<gesture type="ok"/>', audio], sample_rate=rate)).warnings[0]
+
+
+def test_more_gestures_than_she_can_make_are_left_out_with_a_warning(body):
+    speech = body.synthesize('<gesture type="clap" times="8"/><gesture type="bow"/>' * 500 + "好")
+    assert speech.duration < 9
+    assert any("too busy" in warning for warning in speech.warnings)

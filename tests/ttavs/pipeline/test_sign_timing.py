@@ -179,3 +179,9 @@ def test_the_command_writes_captions_and_says_what_the_signs_are_not(ttavs, tmp_
     assert all(words in errors for words in ('no sign for "爱"', "No Deaf signer", "not Chinese Sign Language"))
     assert ttavs("sign", "--message", "a.signs", "-o", "b.vtt")[0] == 0
     assert (tmp_path / "b.vtt").read_text(encoding="utf-8").count("爱: A") == 2
+
+
+def test_a_gesture_before_the_signs_comes_first(still):
+    speech = still.synthesize('<gesture type="ok">好的</gesture><sign>谢谢</sign>')
+    ok = still_body(load_figure(), Repertoire().interpret("gesture", {"type": "ok"}))
+    assert np.flatnonzero(np.abs(speech.baps - ok).max(axis=1) < 900)[0] / 30 < speech.signs[0].start

@@ -84,3 +84,8 @@ def test_a_phrase_is_cut_where_the_hands_would_fall_behind_and_loses_no_word():
 def test_an_unknown_name_is_an_error(tag, message):
     with pytest.raises(MarkupError, match=message):
         phrases(f"<sign {tag}>好</sign>")
+
+
+def test_a_heap_of_signs_is_cut_into_phrases_of_bounded_length():
+    counts = [len(phrase.signs) for phrase in phrases('<sign name="you"/>' * 1000)]
+    assert (sum(counts), max(counts)) == (1000, 150)
