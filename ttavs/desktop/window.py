@@ -121,6 +121,7 @@ class Window(QMainWindow):
                 self.sign_editor.use(self._head, self._repertoire)
             else:
                 self.sign_editor = SignEditor(self._signs_file, self._head, self._repertoire, self._labels)
+                self.player.yields_to = self.sign_editor
                 self.sign_editor.saved.connect(self._reload_signs)
         except InputError as error:
             self._failed(error)

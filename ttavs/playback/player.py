@@ -33,6 +33,7 @@ _SPEEDS = (1.0, 0.5, 0.25)
 _SHORTEST_FRAME_S = 1 / 60
 # In software a frame can take longer than the screen does. A waiting face then leaves this share of time to others.
 _IDLE_REST = 0.6
+_YIELDING_MS = 1000
 
 
 class Player(QWidget):
@@ -49,6 +50,7 @@ class Player(QWidget):
         self.shown_time: float | None = None  # in the track, of the frame last drawn; None while she waits
         self.pose: Array | None = None  # shown in place of the waiting face
         self.was_handled = False  # the person has used the controls
+        self.yields_to: QWidget | None = None  # while that window is in use, a waiting face is seldom drawn
         self._is_loaded, self._heard = False, 0.0
         self._word: WordEvent | None = None
         self._idle = _idle_loop(look)
@@ -176,7 +178,9 @@ class Player(QWidget):
     def _after_frame(self) -> None:
         took = monotonic() - self._drawn_at
         rest = 0.0 if self.sound.is_playing else _IDLE_REST * took
-        if not self._next_frame.isActive():
+        if rest and self.yields_to and self.yields_to.isActiveWindow():
+            self._next_frame.start(_YIELDING_MS)
+        elif not self._next_frame.isActive():
             self._next_frame.start(round(1000 * max(_SHORTEST_FRAME_S - took, min(rest, 0.1), 0.001)))
 
     def _ask_for_frame(self) -> None:

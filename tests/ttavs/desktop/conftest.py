@@ -26,11 +26,17 @@ def card(program, tmp_path_factory):
 
 
 @pytest.fixture
-def scenario(display, tmp_path):
-    """Runs a function of scenarios.py in a process of its own, as Qt and PortAudio each start only once."""
+def no_card(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("alsa") / "conf").write_text("pcm.default { type hw card 31 }")
+    return {"ALSA_CONFIG_PATH": str(path)}
 
-    def run(name, **environment):
-        command = [sys.executable, Path(__file__).with_name("scenarios.py"), name]
+
+@pytest.fixture
+def scenario(display, tmp_path):
+    """Runs a function of a file of scenarios in a process of its own, as Qt and PortAudio each start only once."""
+
+    def run(name, file="scenarios.py", **environment):
+        command = [sys.executable, Path(__file__).with_name(file), name]
         environment = os.environ | display | environment
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=240)
         assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr

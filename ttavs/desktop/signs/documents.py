@@ -1,18 +1,20 @@
 """Puts one sign into a dictionary's text, and disturbs as little of that text as it can."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from difflib import SequenceMatcher
 from typing import Any
 
 import tomlkit
+from tomlkit import items
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, InlineTable
 
 from expressions.signs import VERSION
 from ttavs.desktop.signs.frames import Table
 from ttavs.errors import InputError
 
+_HEADER = re.compile(r"^[ \t]*\[\[?[^\[\]=,\n]+\]\]?[ \t]*(?:#.*)?$", re.MULTILINE)  # [signs."电话"]  # a note
 _IN_A_LINE = ("face", "hand", "other", "shape")  # as inline tables these hold no comments, so they are written afresh
 
 
@@ -22,7 +24,7 @@ def document_with(text: str, name: str, entry: Table) -> str:
     before = tomllib.loads(text)
     signs = before.get("signs", {})
     wanted = before | {"signs": signs | {name: entry}}
-    for attempt in (_edited,) if name in signs else (_appended, _edited):
+    for attempt in (_edited_in_its_tables if name in signs else _appended, _edited):
         try:
             if tomllib.loads(made := attempt(text, name, entry)) == wanted:
                 return made
@@ -40,6 +42,15 @@ def _appended(text: str, name: str, entry: Table) -> str:
     return f"{text}{gap}[signs.{_key(name)}]\n{''.join(lines)}"
 
 
+def _edited_in_its_tables(text: str, name: str, entry: Table) -> str:
+    """This serves if the sign has a header. It spares the rest of a large file the slow parser that keeps comments."""
+    headers = list(_HEADER.finditer(text))
+    own = [at for at, header in enumerate(headers) if name in tomllib.loads(header[0]).get("signs", {})]
+    bounds = [header.start() for header in headers] + [len(text)]
+    start, end = bounds[min(own)], bounds[max(own) + 1]
+    return text[:start] + _edited(text[start:end], name, entry) + text[end:]
+
+
 def _edited(text: str, name: str, entry: Table) -> str:
     document: Any = tomlkit.parse(text)
     _update(document["signs"], name, entry)
@@ -53,13 +64,23 @@ def _update(table: Any, key: str, value: Any) -> None:
     if (
         isinstance(old, Mapping)
         and isinstance(value, dict)
-        and not (isinstance(old, InlineTable) and key in _IN_A_LINE)
+        and not (isinstance(old, items.InlineTable) and key in _IN_A_LINE)
     ):
         _update_all(old, value)
     elif key == "keys" and old is not None:
         _update_frames(old, value)
     else:
-        table[key] = tomlkit.value(_value(key, value))
+        _set(table, key, tomlkit.value(_value(key, value)))
+
+
+def _set(table: Any, key: str, item: Any) -> None:
+    """A new key goes before the blank lines and comments at the table's end, which belong to what follows."""
+    body = table.value.body if isinstance(table, items.Table) else []
+    trailing = []
+    while body and isinstance(body[-1][1], items.Whitespace | items.Comment):
+        trailing.append(body.pop())
+    table[key] = item
+    body.extend(reversed(trailing))
 
 
 def _update_all(table: Any, values: Table) -> None:
@@ -77,7 +98,7 @@ def _update_frames(old: Any, keys: list[Table]) -> None:
         for at in reversed(range(start + kept, end)):
             del old[at]
         for at, key in enumerate(keys[first:last], start):
-            if isinstance(old, AoT):
+            if isinstance(old, items.AoT):
                 if at >= start + kept:
                     old.insert(at, tomlkit.table())
                 _update_all(old[at], key)

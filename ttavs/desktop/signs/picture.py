@@ -80,6 +80,12 @@ class Picture(HeadView):
         self.turn, self.tilt, self.zoom = turn_degrees, 0.0, 1.0
         self.redraw()
 
+    def show_key_frame(self) -> None:
+        """Many changes, such as to a name, leave the picture as it is, and a frame in software is slow."""
+        if self.is_close or not np.array_equal(self.parameters(), np.concatenate([self.faps, self.baps])):
+            self.redraw()
+        self._handles.update()
+
     def redraw(self) -> None:
         if not self._grab and (handles := self.handles()):  # a close-up stays still under the pointer
             wrist = handles[self.side]
@@ -140,7 +146,7 @@ class Picture(HeadView):
             way = grab.place + shift - editing.poser.wrist(grab.frame, self.side).place
             frame = editing.poser.aimed(grab.frame, self.side, way)
         else:
-            frame = editing.poser.moved(grab.frame, self.side, shift)
+            frame = editing.poser.moved(grab.frame, self.side, shift, so_far=editing.frame)
         editing.set_frame(frame, run="drag")
 
 

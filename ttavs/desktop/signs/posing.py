@@ -18,6 +18,7 @@ from ttavs.desktop.signs.frames import Table, hand_in, posture_of, with_hand
 
 TURNS = ("twist", "bend", "tilt")  # about the fingers' line, the knuckles' line, and the way that the palm faces
 _NEAR_CM, _TRIES = 0.3, 3  # a hand that ends up this near to where it was asked to be is there
+_STEP_CM = 3
 _NEARLY_PARALLEL = 0.9  # as a cosine
 _NOTICEABLE_DEGREES = 12
 
@@ -46,10 +47,19 @@ class Poser:
         place, rotation = self._posed(self.angles(frame), side)
         return Wrist(place, -rotation[:, 1], -rotation[:, 0] * mirror_of(side)[0])
 
-    def moved(self, frame: Table, side: str, shift: Array) -> Table:
-        """By `shift` from where it is shown, in the body's axes and metres."""
-        start = hand_in(frame, side)["offset"] + self._miss_cm(frame, side)
-        return self.placed(frame, side, start + shift * mirror_of(side) / self.figure.cm)
+    def moved(self, frame: Table, side: str, shift: Array, so_far: Table | None = None) -> Table:
+        """By `shift` from where it is shown, in the body's axes and metres. A drag goes on from where it is `so_far`.
+
+        It goes by short steps, so that it stops at the trunk and does not come out behind.
+        """
+        goal = self._reached(frame, side) + shift * mirror_of(side) / self.figure.cm
+        frame = so_far or frame
+        while (away := float(np.linalg.norm(goal - (here := self._reached(frame, side))))) > _STEP_CM:
+            further = self.placed(frame, side, here + unit(goal - here) * _STEP_CM)
+            if np.linalg.norm(goal - self._reached(further, side)) > away - _NEAR_CM:
+                return frame
+            frame = further
+        return self.placed(frame, side, goal)
 
     def placed(self, frame: Table, side: str, offset: Array) -> Table:
         """At that offset, or else at the one where the arm stops."""
@@ -91,6 +101,9 @@ class Poser:
         if not self.is_strained(frame, side):
             return frame
         return _facing(frame, side, *(way * mirror_of(side) for way in self.wrist(frame | {"lean": 0}, side)[1:]))
+
+    def _reached(self, frame: Table, side: str) -> Array:
+        return np.asarray(hand_in(frame, side)["offset"] + self._miss_cm(frame, side))
 
     def _miss_cm(self, frame: Table, side: str) -> Array:
         """From where the wrist is asked to be to where it gets, as an offset, before it slides into any contact."""

@@ -10,7 +10,7 @@ from expressions.tables import table
 from ttavs.desktop.signs.controls import Panel, named
 from ttavs.desktop.signs.editing import Editing
 from ttavs.playback.labels import Labels
-from ttavs.playback.words import Words, expression_name, value_name, words
+from ttavs.playback.words import Words, expression_name, words
 
 _LISTS = ("words", "of")
 _BETWEEN_WORDS = re.compile(r"[\s,，、;；]+")
@@ -27,9 +27,9 @@ class SignPanel(Panel):
         self._add_choice("expression", self._expressions, "intensity", USUAL_INTENSITY, (0, 1), 0.1)
         for region, modifier in table("modifiers").items():
             key = f"{region}s" if modifier["sided"] else region
-            options = partial(_or_none, named(modifier["choices"]))
-            box = self.choice(value_name(key), options, partial(self._modifier, key), partial(self._modify, key))
-            self.row(words(f"sign_{key}"), box)
+            label, options = words(f"sign_{key}"), partial(_or_none, named(modifier["choices"]))
+            box = self.choice(label, options, partial(self._modifier, key), partial(self._modify, key))
+            self.row(label, box)
         heads = named([*table("gestures")["swings"], *table("gestures")["tilts"]])
         self._add_choice("head", partial(_or_none, heads), "head_times", 1, (1, 3), 1)
 

@@ -126,7 +126,7 @@ class SignEditor(QMainWindow):
             return
         try:
             self.preview.start(*read(self.editing.draft, self.editing.repertoire), self._head)
-        except ActError as error:
+        except (ActError, InputError) as error:
             self.items["preview"].setChecked(False)
             self._complain(verbatim(str(error)))
 
@@ -238,9 +238,9 @@ class SignEditor(QMainWindow):
         try:
             self.picture.face = still_face(read(editing.draft, editing.repertoire)[0])
             self._tell(words("sign_help", file=self._file.path.name))
-        except ActError as error:
+        except (ActError, InputError) as error:
             self._complain(verbatim(str(error)))
-        self.picture.redraw()
+        self.picture.show_key_frame()
         self._sides[editing.side].setChecked(True)
         for control in self._needing_key_frames:
             control.setEnabled(not editing.draft.is_composed)
