@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from difflib import SequenceMatcher
 from typing import Any
 
 import tomlkit
@@ -91,25 +90,27 @@ def _update_all(table: Any, values: Table) -> None:
 
 
 def _update_frames(old: Any, keys: list[Table]) -> None:
-    """Those that stay, or are only altered, keep their comments."""
-    were, are = ([repr(_sorted(key)) for key in each] for each in (old.unwrap(), keys))
-    for _, start, end, first, last in reversed(SequenceMatcher(a=were, b=are, autojunk=False).get_opcodes()):
-        kept = min(end - start, last - first)
-        for at in reversed(range(start + kept, end)):
-            del old[at]
-        for at, key in enumerate(keys[first:last], start):
-            if isinstance(old, items.AoT):
-                if at >= start + kept:
-                    old.insert(at, tomlkit.table())
-                _update_all(old[at], key)
-            elif at >= start + kept:
-                old.insert(at, tomlkit.value(_inline(key)))
-            elif old[at] != key:
-                old[at] = tomlkit.value(_inline(key))
+    """They are altered where they stand, so that a comment goes only when a key frame does."""
+    were = old.unwrap()
+    head = _alike(were, keys)
+    tail = _alike(were[head:][::-1], keys[head:][::-1])
+    for _ in range(len(were) - len(keys)):
+        del old[head]
+    for at, key in enumerate(keys[head : len(keys) - tail], head):
+        is_new = at >= len(were) - tail
+        if isinstance(old, items.AoT):
+            if is_new:
+                old.insert(at, tomlkit.table())
+            _update_all(old[at], key)
+        elif is_new:
+            old.insert(at, tomlkit.value(_inline(key)))
+        elif old[at] != key:
+            old[at] = tomlkit.value(_inline(key))
 
 
-def _sorted(value: Any) -> Any:
-    return sorted((key, _sorted(each)) for key, each in value.items()) if isinstance(value, dict) else value
+def _alike(these: list[Table], those: list[Table]) -> int:
+    """How many they start with in common."""
+    return next((at for at, this in enumerate(these) if those[at : at + 1] != [this]), len(these))
 
 
 def _value(key: str, value: Any) -> str:

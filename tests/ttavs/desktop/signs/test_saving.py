@@ -70,6 +70,14 @@ def test_an_edit_changes_only_its_own_lines(tmp_path):
     ).replace("head_times = 2\n", 'head_times = 2\ndescription = "\\"杯\\"\\\\子"\n')
 
 
+@pytest.mark.parametrize(("order", "lost"), [((2, 0, 1), None), ((0, 2), " 第二"), ((0, 0, 1, 2), None)])
+def test_a_comment_goes_only_with_its_key_frame(tmp_path, order, lost):
+    (path := tmp_path / "mine.toml").write_text(USUAL, encoding="utf-8")
+    draft = Draft.of("tea", (file := DictionaryFile(path, REPERTOIRE)).own["tea"])
+    file.save("tea", draft.with_frames(tuple(draft.frames[at] for at in order)).entry())
+    assert comments(path.read_text(encoding="utf-8")) == [each for each in comments(USUAL) if each != lost]
+
+
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_any_layout_keeps_its_comments_and_all_else(tmp_path, layout):
     (path := tmp_path / "mine.toml").write_text(before := LAYOUTS[layout], encoding="utf-8")
