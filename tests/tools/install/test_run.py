@@ -94,6 +94,7 @@ def test_each_part_is_installed_once_by_the_first_command_that_needs_it(clone):
         ("ttavs demo --help", ""),
         ("ttavs --version", ""),
         ("ttavs say 你好", "desktop"),
+        ("ttavs sign 你好", "desktop"),
         ("ttavs play a.fap", "desktop"),
         ("ttavs say 你好 --voice=kokoro:zm_yunxi -oa.wav", "kokoro"),
         ("ttavs demo", "desktop kokoro"),
