@@ -1,5 +1,6 @@
 """Sign dictionaries, read from TOML: the one that ships, and the user's own. docs/signing.md describes them."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -55,6 +56,9 @@ class Dictionary:
                 sign = _sign(name, entry, shapes, signs, interpret)
                 signs.pop(name, None)
                 signs[name] = replace(sign, language=language)
+        own = {name for name, *_ in entries}
+        for name in (name for name, sign in signs.items() if sign.parts and name not in own):  # with the user's parts
+            signs[name] = replace(signs[name], parts=tuple(signs[part.name] for part in signs[name].parts))
         for name, entry, blamed in entries_of(document, "rules", _RULE_KEYS):
             with blamed:
                 rules[name] = _rule(name, entry, interpret)
@@ -115,7 +119,7 @@ def _sign(
     before, letter, tags = known.get(name), text_in(entry, "letter").lower(), tuple(_face_tags(entry))
     letter = letter or (before.letter if before else "")
     words = _words(entry, before.words if before else () if letter else (name,))
-    concept = text_in(entry, "concept").lower() or (before.concept if before else "")
+    concept = _plain(text_in(entry, "concept")).strip() or (before.concept if before else "")
     sign = Sign(name, words, concept, letter, text_in(entry, "description"), tags, face_acts(tags, interpret))
     if "of" in entry:
         return replace(sign, parts=_parts(entry["of"], known))
@@ -152,7 +156,12 @@ def _words(entry: Mapping[str, Any], default: tuple[str, ...]) -> tuple[str, ...
         isinstance(word, str) and 0 < len(word) <= LONGEST_WORD for word in words
     ):
         raise ActError(f'words is a list such as ["你", "您"], each of at most {LONGEST_WORD} characters.')
-    return tuple("".join(word.lower().split()) for word in words)
+    return tuple("".join(_plain(word).split()) for word in words)
+
+
+def _plain(text: str) -> str:
+    """As a Chinese keyboard may type Latin letters in full width."""
+    return unicodedata.normalize("NFKC", text).lower()
 
 
 def _face_tags(entry: Mapping[str, Any]) -> Iterator[Tag]:

@@ -11,7 +11,7 @@ of = ["电话", "好"]
 
 [signs."电话"]
 words = ["电话", "打 电话"]
-concept = "telephone"
+concept = "ｔｅｌｅｐｈｏｎｅ"
 expression = "joy"
 face = { brows = "raised" }
 head = "nod"
@@ -36,6 +36,7 @@ def test_a_users_signs_are_added_to_ours():
 def test_a_sign_of_the_same_name_replaces_ours_and_keeps_its_words_and_concept():
     signs = Repertoire().with_signs('[signs."你"]\nof = ["好"]').signs
     assert signs.for_word("您").movements == signs.for_concept("you").movements == signs.for_word("好").movements
+    assert signs.for_word("你好").movements == signs.for_word("好").movements * 2
 
 
 @pytest.mark.parametrize(

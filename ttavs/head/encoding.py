@@ -82,7 +82,7 @@ def encode(head: Head, motion: Motion | None = None) -> bytes:
         "feature_points": points,
         "fapu": head.fapu,
         "lip_lines": [line.tolist() for line in head.lip_lines],
-        "framing": head.framing._asdict(),
+        "framing": {name: value for name, value in head.framing._asdict().items() if name != "room_below"},
     }
     drive = head.drive
     if motion and (added := _added_morphs(head)):

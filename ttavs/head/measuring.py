@@ -15,7 +15,7 @@ from ttavs.mpeg4.baps import BAP_COUNT
 _ON_TRUNK = {"chest": 0.26, "waist": 0.58, "belly": 0.72}
 # Each place's feature point, and for a head without it the height above the eyes in eye spans.
 _ON_FACE = {"forehead": ("", 0.65), "nose": ("9.3", -0.65), "mouth": ("2.2", -1.15), "chin": ("2.1", -1.8)}
-_SURE_HEIGHT = 0.94  # the camera of a tall picture stands higher, so hands that are held forward look lower
+_SURE_HEIGHT = 0.94  # of the frame; hands that are held low and forward look lower still
 _SAMPLES_PER_SQUARE_ARM = 6000  # about one for every 5 mm each way, so that large triangles count
 
 

@@ -27,12 +27,13 @@ PIVOT = "7.1"
 
 
 class Framing(NamedTuple):
-    """What the camera takes in, in metres. A picture that is too narrow for it gains room above."""
+    """What the camera takes in, in metres. A picture that is too narrow for it gains room above and below."""
 
     centre: tuple[float, float, float]
     half_height: float
     half_width: float
     distance: float
+    room_below: float = 0.0  # the most that it gains there, as far as there is a body to show
 
 
 # The usual frame, in eye spans: its centre's drop below the eyes, and half its height.
@@ -47,6 +48,7 @@ def head_and_shoulders(between_eyes: Floats, eye_span: float) -> Framing:
 # A body's frame, in lengths of its arm to the wrist: how far it reaches below the shoulders and above the head, the
 # least half width that leaves room for gestures, and the camera's distance.
 _BODY_BELOW, _BODY_ABOVE, _BODY_HALF_WIDTH, _BODY_DISTANCE = 1.08, 0.1, 0.92, 6.0
+_LEGS_SHOWN, _LEGS_SPARE = 0.75, 0.12  # at most, in a tall picture; and what stays below its edge
 
 
 class Binding(NamedTuple):
@@ -128,7 +130,7 @@ class Head:
                 "The built-in presenters have one, and so has an imported avatar whose skeleton has arms."
             )
         parts = {name: part for name, part in self.parts.items() if name not in self.body.hides}
-        return replace(self, parts={**self.body.parts, **parts}, framing=self._upper_body(self.body.skeleton))
+        return replace(self, parts={**self.body.parts, **parts}, framing=self._upper_body(self.body))
 
     @cached_property
     def figure(self) -> "Figure":
@@ -137,15 +139,16 @@ class Head:
 
         return figure_of(self.framed("body"))
 
-    def _upper_body(self, skeleton: Skeleton) -> Framing:
+    def _upper_body(self, body: Body) -> Framing:
+        skeleton = body.skeleton
         shoulder, chest = skeleton.place("l_shoulder"), skeleton.place("vt6")
         arm = float(np.linalg.norm(skeleton.place("l_wrist") - shoulder))
         crown = max(float(part.positions[:, 1].max()) for part in self.parts.values() if part.binding is None)
         bottom, top = float(shoulder[1]) - _BODY_BELOW * arm, crown + _BODY_ABOVE * arm
         centre = float(chest[0]), (top + bottom) / 2, float(shoulder[2]) + 0.3 * arm
-        return Framing(
-            centre, (top - bottom) / 2, max(_BODY_HALF_WIDTH * arm, (top - bottom) / 2), _BODY_DISTANCE * arm
-        )
+        lowest, half = min(float(part.positions[:, 1].min()) for part in body.parts.values()), (top - bottom) / 2
+        room = float(np.clip(bottom - lowest - _LEGS_SPARE * arm, 0, _LEGS_SHOWN * arm))
+        return Framing(centre, half, max(_BODY_HALF_WIDTH * arm, half), _BODY_DISTANCE * arm, room)
 
     def bone_matrices(self, faps: Floats, baps: Floats) -> Array:
         """What moves the vertices for one frame, as `(bones + 1, 4, 4)`. The last is the head's."""

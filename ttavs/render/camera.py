@@ -26,6 +26,7 @@ class Camera:
         framing, aspect = head.framing, size[0] / size[1]
         distance, half_height = framing.distance, max(framing.half_height, framing.half_width / aspect)
         x, y, z = framing.centre - head.pivot
+        y -= min(framing.room_below, half_height - framing.half_height)
         if head.body:  # zooming in keeps the top of the frame, and so closes on her face
             y += max(1 - 1 / zoom, 0) * framing.half_height
         (cos, cos_tilt), (sin, sin_tilt) = (part(np.radians([turn_degrees, tilt_degrees])) for part in (np.cos, np.sin))
