@@ -21,7 +21,7 @@ from ttavs.options import SpeechOptions
 FPS = 30
 # A quick human gesture peaks at about 2.5 m/s. A jump of 4 cm between two frames would change speed by 1.2.
 LIMITS = Faults(past_limit_degrees=0, in_body_mm=3, in_hand_mm=3, speed=3, speed_change=1.2, past_edge=0)
-WORDS = "啊，大家好"  # which open the jaw wide
+_WORDS = "啊，大家好"  # which open the jaw wide
 _LIVELY = '<expression type="{}">今天我们要讲三件大事，每一件都非常重要，请大家一定要认真听完再做决定。</expression>'
 _MOODS = ("neutral", "anger", "sadness")
 Case = tuple[str, str]  # a gesture and its side
@@ -54,7 +54,9 @@ def faults_in(found: Iterable[tuple[str, Faults]]) -> list[str]:
 
 def spoken(head: Path | None, expressions: Path | None, cases: Iterable[Case]) -> Iterator[tuple[str, Faults]]:
     """Each gesture over real words, so that the head and jaw move too."""
-    texts = {f"{name} {side}".strip(): f'<gesture type="{name}"{_side(side)}>{WORDS}</gesture>' for name, side in cases}
+    texts = {
+        f"{name} {side}".strip(): f'<gesture type="{name}"{_side(side)}>{_WORDS}</gesture>' for name, side in cases
+    }
     return _checked(head, Synthesizer(head=head, expressions=expressions, framing="body", fps=FPS), texts)
 
 

@@ -51,14 +51,14 @@ def pictures(synth: Synthesizer, head: Path | None, signs: Sequence[Sign]) -> It
 
 
 def read_letter(picture: Image.Image, skeletons: dict[str, Array]) -> str | None:
-    """The letter whose skeleton is most like the leftmost hand, which is her right. Place and size count for nothing."""
+    """The letter whose skeleton is most like the leftmost hand, which is her right, whatever its place and size."""
     if (hand := next(find_hands(picture), None)) is None:
         return None
     return min(skeletons, key=lambda letter: np.linalg.norm(_normalised(skeletons[letter]) - _normalised(hand)))
 
 
 def skeleton_of(sign: Sign, head: Path | None) -> Array:
-    """Where the right hand's joints are in a picture of its first pose, as `find_hands` gives them."""
+    """The right hand's joints in its first pose, in the order of `find_hands`, from 0 to 1 + 1j across the picture."""
     figure, model = load_figure(head), load_head(head).framed("body")
     skeleton = figure.skeleton
     rotations, starts = skeleton.posed(solve(figure, sign.movements[0].keys[0].posture))
@@ -69,7 +69,7 @@ def skeleton_of(sign: Sign, head: Path | None) -> Array:
         joints += [*starts[bones], tip]
     projection = Camera(model, _SIZE, 0).uniforms["projection"]
     x, y, _, w = ((np.array(joints) - model.pivot) @ projection[:3] + projection[3]).T
-    return np.asarray(_SIZE[0] / 2 * (1 + x / w + 1j * (1 - y / w)))
+    return np.asarray((1 + x / w + 1j * (1 - y / w)) / 2)
 
 
 def _normalised(hand: Array) -> Array:

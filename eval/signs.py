@@ -9,12 +9,13 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 
 from eval.clearance import Clearance, Faults
-from eval.gestures import FPS, WORDS, summary
+from eval.gestures import FPS, summary
 from expressions import Sign
 from ttavs import Speech, Synthesizer
 from ttavs.head import load_head
 from ttavs.inputs.expressions import load_repertoire
 
+WORDS = "父母啊"  # which push the lips out, and open the jaw wide
 # Paper 002's sentence, a longer one of everyday signs, and a word that is spelt.
 _MESSAGES = ("我去学校", "老师你好，我喜欢学习，我们去朋友家吃饭，谢谢，再见。", "北京")
 

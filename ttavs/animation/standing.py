@@ -16,7 +16,7 @@ from ttavs.body.reaching import shifted
 from ttavs.body.solving import solve
 from ttavs.body.vectors import X, Y, Z, about, turned
 from ttavs.datatypes.arrays import Array, smoothstep
-from ttavs.mpeg4 import FAP_COUNT
+from ttavs.mpeg4 import FAP_COUNT, columns
 from ttavs.mpeg4.baps import BAP_COLUMN, BAP_COUNT
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
 from ttavs.options import SpeechOptions
@@ -31,6 +31,8 @@ _WEIGHT = {"root_roll": 0.85, "vl5_roll": -0.9, "vl3_roll": -0.7, "vt6_roll": 0.
 _TURN = {"root_torsion": 2.2}
 _SHIFT_HZ = (0.05, 0.11)
 _NEAR_CM, _FAR_CM = 3.5, 9
+# A finger on the lips gives way as they push out: the 280 units of a rounded vowel are 4 mm.
+_LIP_PUSHES, _CM_PER_PUSH, _AT_LIPS_CM = columns("push_?_lip"), 0.4 / 280, 2
 _FADE = 1.2
 _LEAST, _MOST = np.ceil(LOWEST / ANGLE_UNIT_RAD), np.floor(HIGHEST / ANGLE_UNIT_RAD)
 
@@ -73,7 +75,10 @@ def _following_head(figure: Figure, angles: Array, faps: Array) -> Array:
         if nearness.any():
             weights = np.exp(gaps.min(axis=1, keepdims=True) - gaps)[..., None]
             nearest = (centres[:, balls.of_hand] * weights).sum(axis=1) / weights.sum(axis=1) - figure.pivot
-            upright = shifted(figure, upright, side, nearness[:, None] * (turned(turns, nearest) - nearest))
+            from_lips = np.linalg.norm(centres - figure.places["mouth"], axis=-1).min(axis=1) / figure.cm
+            pout = np.maximum(faps[:, _LIP_PUSHES].max(axis=1), 0) * _CM_PER_PUSH * figure.cm
+            pushed = np.outer(pout * smoothstep(2 - from_lips / _AT_LIPS_CM), Z)
+            upright = shifted(figure, upright, side, nearness[:, None] * (turned(turns, nearest) - nearest) + pushed)
     upright[:, TRUNK_COLUMNS] = angles[:, TRUNK_COLUMNS]
     return upright
 

@@ -46,8 +46,8 @@ def shaped(figure: Figure, side: str, shape: Handshape) -> Array:
     """One frame in which all but that hand's digits is zero."""
     angles = np.zeros(BAP_COUNT)
     for name, finger in zip(FINGERS, shape.fingers, strict=True):
-        angles[_finger_columns(side, name)] = -np.radians([finger.knuckle, finger.spread, finger.middle, 0])
-    angles[_thumb_columns(side)] = _thumb(_USUAL_THUMB if isinstance(shape.thumb, ThumbRest) else shape.thumb)
+        angles[finger_columns(side, name)] = -np.radians([finger.knuckle, finger.spread, finger.middle, 0])
+    angles[thumb_columns(side)] = thumb_angles(_USUAL_THUMB if isinstance(shape.thumb, ThumbRest) else shape.thumb)
     angles = _coupled(angles * HANDEDNESS, side)
     if not isinstance(rest := shape.thumb, ThumbRest):
         return angles
@@ -66,7 +66,7 @@ def gripping(figure: Figure, angles: Array, side: str) -> Array:
         gaps = (distances(centres[side], centres[other]) - figure.balls[other].radii).min(axis=-1) - balls.radii
         for finger in FINGERS:
             is_free = gaps[:, balls.of_digit(finger)].min(axis=1) > 0.9 * TOUCH_CM * figure.cm
-            last, own = max(int(np.append(is_free, False).argmin()) - 1, 0), _finger_columns(side, finger)
+            last, own = max(int(np.append(is_free, False).argmin()) - 1, 0), finger_columns(side, finger)
             angles = angles.copy()
             angles[own] = tried[last, own]
     return angles
@@ -74,23 +74,23 @@ def gripping(figure: Figure, angles: Array, side: str) -> Array:
 
 def thumb_degrees(angles: Array) -> tuple[float, ...]:
     """The left thumb of one frame, as a `Handshape` gives it."""
-    flexion, pivot, *others = angles[_thumb_columns("l")]
+    flexion, pivot, *others = angles[thumb_columns("l")]
     x, y, z = THUMB_AXES @ (np.cos(pivot) * np.sin(flexion), -np.cos(pivot) * np.cos(flexion), -np.sin(pivot))
     return tuple(np.degrees([np.arctan2(z, -y), np.arcsin(-x), *np.negative(others)]).tolist())
 
 
-def _thumb(degrees: tuple[float, ...]) -> Array:
+def thumb_angles(degrees: tuple[float, ...]) -> Array:
     """The left thumb's angles for those of a `Handshape`."""
     out, forward, twist, *bends = np.radians(degrees)
     x, y, z = np.array([-np.sin(forward), -np.cos(forward) * np.cos(out), np.cos(forward) * np.sin(out)]) @ THUMB_AXES
     return np.array([np.arctan2(x, -y), -np.arcsin(z), -twist, -bends[0], -bends[1]])
 
 
-def _finger_columns(side: str, finger: str) -> list[int]:
+def finger_columns(side: str, finger: str) -> list[int]:
     return columns_of(side, f"{finger}1", f"{finger}2", f"{finger}3")
 
 
-def _thumb_columns(side: str) -> list[int]:
+def thumb_columns(side: str) -> list[int]:
     return columns_of(side, "thumb1", "thumb2", "thumb3")
 
 
@@ -112,8 +112,8 @@ def _touched(shape: Handshape, rest: ThumbRest) -> list[str]:
 def _thumb_resting(figure: Figure, angles: Array, side: str, fingers: list[str], rest: _Rest) -> Array:
     """Fits the thumb by damped least squares. A finger that it touches near the tip comes part of the way."""
     balls, usual = figure.balls[side], angles
-    coming = [_finger_columns(side, finger)[::2] for finger in fingers if rest.bone == 3]  # knuckles and middle joints
-    free = [*_thumb_columns(side), *chain(*coming)]
+    coming = [finger_columns(side, finger)[::2] for finger in fingers if rest.bone == 3]  # knuckles and middle joints
+    free = [*thumb_columns(side), *chain(*coming)]
     stiffness = np.where(np.arange(len(free)) < len(_USUAL_THUMB), _THUMB_STIFFNESS, _FINGER_STIFFNESS)
     tip, bones = np.flatnonzero(balls.of_digit("thumb"))[-1], [f"{finger}{rest.bone}" for finger in fingers]
     on = [np.flatnonzero(balls.on(bone))[-1] for bone in bones]

@@ -12,6 +12,7 @@ from ttavs.body.bones import BONE, HANDEDNESS, SIDES, TRUNK_COLUMNS
 from ttavs.body.contact import blocked_stretches, distances, out_of_trunk, pair_reaches, shared
 from ttavs.body.figure import Figure
 from ttavs.body.reaching import ball_joint_angles, columns_of, mirror_of, shifted, swung, within_limits
+from ttavs.body.reshaping import round_fingers
 from ttavs.body.skeleton import local_rotations
 from ttavs.body.solving import hand_of, solve
 from ttavs.body.vectors import about, axis_and_angle, unit
@@ -41,15 +42,18 @@ def path_between(figure: Figure, start: Posture, end: Posture, swing: Vector = (
         out = path_between(figure, end, start)
         return out._replace(angles=out.angles[::-1])
     angles = _spherical(solve(figure, start), solve(figure, end))
+    for side in (side for side in SIDES if hand_of(start, side).shape != hand_of(end, side).shape):
+        angles = round_fingers(figure, angles, side, SHARES)
     leaning, angles[:, TRUNK_COLUMNS] = angles[:, TRUNK_COLUMNS], 0  # the solids are those of an upright trunk
     for side in (side for side in SIDES if any(swing) and hand_of(start, side) != hand_of(end, side)):
         if hand_of(end, side) not in (resting().hand, resting().other):
             angles[1:-1] = shifted(
                 figure, angles[1:-1], side, np.outer(_BULGE[1:-1], np.array(swing) * mirror_of(side) * figure.cm)
             )
+    may_slide = {side: hand_of(start, side).shape == hand_of(end, side).shape for side in SIDES}
     for _ in range(_TRIES):
         centres = figure.centres(angles)
-        shifts = {side: _round_trunk(figure, centres[side], side) for side in SIDES}
+        shifts = {side: _round_trunk(figure, centres[side], side, may_slide[side]) for side in SIDES}
         moved = {side: centres[side] + _BULGE[:, None, None] * shifts[side] for side in SIDES}
         shifts = {side: shifts[side] + shift for side, shift in shared(_parting(figure, moved)).items()}
         if not any(shift.any() for shift in shifts.values()):
@@ -72,13 +76,12 @@ def _spherical(start: Array, end: Array) -> Array:
     return within_limits(angles)
 
 
-def _round_trunk(figure: Figure, centres: Array, side: str) -> Array:
+def _round_trunk(figure: Figure, centres: Array, side: str, may_slide: bool) -> Array:
     """A hand that touches the body at either end is inside its slices there, and need only come out as it leaves."""
     shifts = out_of_trunk(figure, centres, side)
     depths = np.linalg.norm(shifts, axis=1)
-    allowed = (
-        np.where(SHARES < 0.5, depths[0], depths[-1]) * (1 - _BULGE**2) + np.minimum(depths[0], depths[-1]) * _BULGE**2
-    )
+    half_way = min(depths[0], depths[-1]) if may_slide else 0
+    allowed = np.where(SHARES < 0.5, depths[0], depths[-1]) * (1 - _BULGE**2) + half_way * _BULGE**2
     shifts, depths = shifts[1:-1], (depths - allowed)[1:-1] - _SPARE_CM * figure.cm  # a hand has that much to spare
     worst = (depths / _BULGE[1:-1]).argmax()
     if depths[worst] <= 0:

@@ -6,11 +6,11 @@ import numpy as np
 from PIL import Image
 
 from ttavs.datatypes.arrays import Array
-from ttavs.vision.landmarks import anchors_of, crop, network
+from ttavs.vision.landmarks import anchors_of, crop, network, placed, square_holding
 
 _PALM_SIDE, _PALM_GRIDS, _HAND_SIDE = 192, ((24, 2), (12, 6)), 224
-# The model was trained on crops of these sizes, as multiples of the palm's and of the whole hand's.
-_PALM_CROP, _HAND_CROP = 2.6, 2.0
+# Crops, as multiples of the palm's size and of the whole hand's. With 2 for the second, the joints were a fifth worse.
+_PALM_CROP, _HAND_CROP = 2.6, 1.6
 _WRIST, _MIDDLE_KNUCKLE = 0, 9
 
 
@@ -33,17 +33,17 @@ def _palms(picture: Image.Image) -> list[tuple[complex, complex]]:
     return palms
 
 
-def _fit(picture: Image.Image, centre: complex, across: complex) -> list[Array]:
-    """Each fit gives a better crop for the next. The last few, on crops of several sizes, are averaged."""
-    fits = []
-    for scale in (1, 1, 0.92, 1.08):
-        found, presence, *_ = network("hand")(crop(picture, _HAND_SIDE, centre, scale * across)[None])
-        if presence.item() < 0.5:
-            return []
-        hand = centre + scale * across * (found.reshape(-1, 3) @ [1, 1j, 0] / _HAND_SIDE - 0.5 - 0.5j)
-        turn = 1j * np.exp(1j * np.angle(hand[_MIDDLE_KNUCKLE] - hand[_WRIST]))
-        upright = (hand / turn).view(float).reshape(-1, 2)
-        low, high = upright.min(axis=0), upright.max(axis=0)
-        centre, across = complex(*(low + high) / 2) * turn, _HAND_CROP * (high - low).max() * turn
-        fits.append(hand)
-    return [np.mean(fits[1:], axis=0)]
+def _fit(picture: Image.Image, centre: complex, across: complex) -> Iterator[Array]:
+    """A first fit gives a closer crop. The hand is the mean of the fits to that and to its mirror image."""
+    rough, presence = _joints(picture, centre, across)
+    if presence > 0.5:
+        turn = 1j * np.exp(1j * np.angle(rough[_MIDDLE_KNUCKLE] - rough[_WRIST]))
+        centre, across = square_holding(rough, turn)
+        fits = [_joints(picture, centre, _HAND_CROP * across, is_mirrored)[0] for is_mirrored in (False, True)]
+        yield np.mean(fits, axis=0)
+
+
+def _joints(picture: Image.Image, centre: complex, across: complex, is_mirrored: bool = False) -> tuple[Array, float]:
+    """And the chance that there is a hand in that square."""
+    found, presence, *_ = network("hand")(crop(picture, _HAND_SIDE, centre, across, is_mirrored)[None])
+    return placed(found, _HAND_SIDE, centre, across, is_mirrored) @ [1, -1j, 0], presence.item()

@@ -96,9 +96,9 @@ def install(source: Path | None = None) -> None:
                     draft.write_bytes(wheel.read(f"mediapipe/modules/{inside}.tflite"))
     except MachineError as error:
         raise MachineError(
-            f"Finding a face or a hand needs a download of 36 MB, and {error} On a machine with a network, run `pip download "
-            f"--no-deps {' '.join(_WHEEL.pip_options)} {_WHEEL.requirement}`. Copy the file here, and run "
-            "`ttavs head install --from FILE`."
+            f"Finding a face or a hand needs a download of 36 MB, and {error} On a machine with a network, run "
+            f"`pip download --no-deps {' '.join(_WHEEL.pip_options)} {_WHEEL.requirement}`. Copy the file here, and "
+            "run `ttavs head install --from FILE`."
         ) from None
 
 
@@ -143,7 +143,11 @@ def _flat(landmarks: Array) -> Array:
 def square_round(landmarks: Array) -> tuple[complex, complex]:
     """The centre and top edge of the square that holds a face, and is level with its eyes."""
     flat = _flat(landmarks)
-    turn = np.exp(1j * np.angle(flat[263] - flat[33]))
+    return square_holding(flat, np.exp(1j * np.angle(flat[263] - flat[33])))
+
+
+def square_holding(flat: Array, turn: complex) -> tuple[complex, complex]:
+    """The centre and top edge of the least square round some places, whose top edge runs along `turn`."""
     low, high = (edge((flat / turn).view(float).reshape(-1, 2), axis=0) for edge in (np.min, np.max))
     return complex(*(low + high) / 2) * turn, (high - low).max() * turn
 
