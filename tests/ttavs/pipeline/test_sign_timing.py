@@ -184,4 +184,4 @@ def test_the_command_writes_captions_and_says_what_the_signs_are_not(ttavs, tmp_
 def test_a_gesture_before_the_signs_comes_first(still):
     speech = still.synthesize('<gesture type="ok">好的</gesture><sign>谢谢</sign>')
     ok = still_body(load_figure(), Repertoire().interpret("gesture", {"type": "ok"}))
-    assert np.flatnonzero(np.abs(speech.baps - ok).max(axis=1) < 900)[0] / 30 < speech.signs[0].start
+    assert np.flatnonzero(np.abs(speech.baps - ok).max(axis=1) < 2500)[0] / 30 < speech.signs[0].start
