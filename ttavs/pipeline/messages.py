@@ -51,7 +51,7 @@ def encode(phrases: Iterable[Phrase]) -> bytes:
     return MAGIC + bytes([VERSION]) + zlib.compress(body, 9, wbits=-15)
 
 
-def decode(message: bytes, repertoire: Repertoire) -> list[Phrase]:
+def decode(message: bytes, repertoire: Repertoire, largest_bytes: int = LARGEST_MESSAGE_BYTES) -> list[Phrase]:
     """Its phrases, in the signs of the repertoire's dictionary where that has their concepts."""
     if not message.startswith(MAGIC) or len(message) == len(MAGIC):
         raise InputError("This is not a message of signs, as `ttavs sign -o FILE.signs` writes one.")
@@ -59,9 +59,9 @@ def decode(message: bytes, repertoire: Repertoire) -> list[Phrase]:
         raise InputError(f"This message of signs has version {version}, and this ttavs reads version {VERSION}.")
     try:
         inflater = zlib.decompressobj(wbits=-15)
-        body = inflater.decompress(message[len(MAGIC) + 1 :], LARGEST_MESSAGE_BYTES)
+        body = inflater.decompress(message[len(MAGIC) + 1 :], largest_bytes)
         if inflater.unconsumed_tail:
-            raise LimitError(f"This message of signs is over the limit of {LARGEST_MESSAGE_BYTES // 10**6} MB.")
+            raise LimitError(f"This message of signs is over the limit of {largest_bytes / 10**6:g} MB.")
         if not inflater.eof:
             raise ValueError("it ends too soon")
         text, _, keys = body.partition(b"\n")

@@ -25,7 +25,7 @@ import ttavs
 from ssml_ext import MarkupError
 from ttavs.errors import InputError, MachineError
 from ttavs.runtime.cores import usable_cores
-from ttavs.service import catalogue, metrics, openai, pages, stream, synthesis, tokens
+from ttavs.service import catalogue, metrics, openai, pages, signing, stream, synthesis, tokens
 from ttavs.service.access import AccessControl
 from ttavs.service.address import address_if_free
 from ttavs.service.chat import route as chat
@@ -57,13 +57,14 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.state = ServiceState(settings)
     documented_key = [Security(HTTPBearer(auto_error=False))] if settings.api_key else []  # `AccessControl` checks it
-    for module in (synthesis, rtc, openai, catalogue, tokens):
+    for module in (synthesis, signing, rtc, openai, catalogue, tokens):
         app.include_router(module.router, responses=FAILURES, dependencies=documented_key)
     if settings.llm:
         app.include_router(chat.router, responses=FAILURES, dependencies=documented_key)
     app.include_router(stream.router)
     app.include_router(pages.router)
-    app.mount("/demo", StaticFiles(directory=pages.DEMO))
+    for folder in (pages.DEMO, pages.PLAYER, pages.TUTOR):
+        app.mount(f"/{folder.name}", StaticFiles(directory=folder))
     for kind in (Refusal, MarkupError, InputError, MachineError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, refuse)
     app.add_middleware(AccessControl, settings)

@@ -1,13 +1,15 @@
-"""The web demo, and the player as one script."""
+"""The web demo, the tutor, and the player as one script."""
 
 import json
 import re
 from functools import cache
+from html import escape
 from pathlib import Path
 
 from fastapi import APIRouter
-from starlette.responses import FileResponse, HTMLResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, RedirectResponse, Response
 
+from expressions.signs import NOTICE, NOTICE_IN_CHINESE
 from ttavs.animation import easing
 from ttavs.body.bones import BONES, CHEST, PARENTS
 from ttavs.head import DEFAULT_HEAD, drive
@@ -25,8 +27,7 @@ from ttavs.service.state import ItsState
 
 router = APIRouter(include_in_schema=False)
 
-DEMO = Path(__file__).with_name("web") / "demo"
-_PLAYER = Path(__file__).with_name("web") / "player"
+DEMO, PLAYER, TUTOR = (Path(__file__).with_name("web") / name for name in ("demo", "player", "tutor"))
 _IMPORT = re.compile(r'^import (\{[\w, ]+\}) from "\./(\w+)\.js";$', re.MULTILINE)  # import { a, b } from "./face.js";
 _EXPORT = re.compile(r"^export ((?:const|class|function|async function) (\w+))", re.MULTILINE)  # export class Face
 _POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'"
@@ -38,7 +39,24 @@ def demo(state: ItsState) -> Response:
     if state.language_model:
         box = (DEMO / "chat.html").read_text(encoding="utf-8")
         page = page.replace("<!-- chat.html -->", box.format(messages=MOST_MESSAGES, characters=MOST_CHARACTERS))
-    return HTMLResponse(page, headers={"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"})
+    return _page(page)
+
+
+@router.get("/tutor")
+def tutor() -> Response:
+    return _page((TUTOR / "index.html").read_text(encoding="utf-8"))
+
+
+@router.get("/tutor/")
+async def tutor_as_folder() -> Response:
+    return RedirectResponse("../tutor")  # relative, as a proxy may have put a prefix before it
+
+
+def _page(html: str) -> Response:
+    """The notice about signing is part of it, so that shows even where no key has been given."""
+    notice = f'<span lang="zh-CN">{escape(NOTICE_IN_CHINESE)}</span><span lang="en">{escape(NOTICE)}</span>'
+    html = html.replace("<!-- notice -->", notice)
+    return HTMLResponse(html, headers={"Content-Security-Policy": _POLICY, "Cache-Control": "no-cache"})
 
 
 @router.get("/samples.json")
@@ -49,17 +67,31 @@ async def samples() -> Response:
 
 @router.get("/ttavs-avatar.js")
 async def player() -> Response:
-    return Response(_script(), media_type="text/javascript", headers={"Cache-Control": "no-cache"})
+    return _javascript(_script())
+
+
+@router.get("/player/shared.js")
+async def shared_module() -> Response:
+    """For the tutor, which imports the player's modules one by one."""
+    return _javascript(f"export const SHARED = {_shared()};")
+
+
+def _javascript(source: str) -> Response:
+    return Response(source, media_type="text/javascript", headers={"Cache-Control": "no-cache"})
 
 
 @cache
-def _script() -> str:
-    """The player as a classic script, with the shaders, bones and constants that the vispy renderer uses too."""
+def _shared() -> str:
+    """The shaders, bones and constants that the vispy renderer uses too, as JSON."""
     shared = {
         "faps": [{"name": fap.name, "fullWeight": fap.full_weight} for fap in FAPS],
         "baps": BAPS,
         "bones": [
-            {"parent": parent, "turns": [(column, axis.tolist(), share) for column, axis, share in bone.turns]}
+            {
+                "name": bone.name,
+                "parent": parent,
+                "turns": [(column, axis.tolist(), share) for column, axis, share in bone.turns],
+            }
             for bone, parent in zip(BONES, PARENTS.tolist(), strict=True)
         ],
         "chest": CHEST,
@@ -83,7 +115,13 @@ def _script() -> str:
         "streamingOptions": [option.name for option in StreamingOptions.declared()],
         "defaultHead": DEFAULT_HEAD.stem,
     }
-    modules = {"shared": f"return {{ SHARED: {json.dumps(shared)} }};"}
+    return json.dumps(shared)
+
+
+@cache
+def _script() -> str:
+    """The player as a classic script."""
+    modules = {"shared": f"return {{ SHARED: {_shared()} }};"}
     _add_module("element", modules)
     scopes = "".join(f"modules.{name} = (() => {{\n{body}\n}})();\n" for name, body in modules.items())
     return f'(() => {{\n"use strict";\nconst modules = {{}};\n{scopes}}})();\n'
@@ -94,7 +132,7 @@ def _add_module(name: str, modules: dict[str, str]) -> None:
 
     Only the forms that `_IMPORT` and `_EXPORT` show are known. A browser refuses the script if another is left in it.
     """
-    source = (_PLAYER / f"{name}.js").read_text(encoding="utf-8")
+    source = (PLAYER / f"{name}.js").read_text(encoding="utf-8")
     for _, imported in _IMPORT.findall(source):
         if imported not in modules:
             _add_module(imported, modules)

@@ -17,6 +17,7 @@ _PictureFields: Any = with_fields(PictureOptions.declared())
 _LiveFields: Any = with_fields(LIVE_OPTIONS)
 _StreamingFields: Any = with_fields(StreamingOptions.declared())
 _IdleFields: Any = with_fields(OPTIONS[name] for name in ("fps", "seed", "life", "framing"))
+_SignFields: Any = with_fields(OPTIONS[name] for name in ("fps", "seed", "rate", "life", "blinks"))
 _FramingFields: Any = with_fields([OPTIONS["framing"]])
 _RATES = OPTIONS["rate"].limits or (None, None)
 
@@ -61,10 +62,13 @@ class RtcAnswer(BaseModel):
     type: Literal["answer"] = "answer"
 
 
-class FileOptions(Options, _PictureFields):
-    text: str = Field(description="Plain text, a fragment with tags, or an SSML document.")
+class _FileFields(_PictureFields):
     format: str = Field(default="json", json_schema_extra={"enum": [*FORMATS]})
     background: str | None = Field(default=None, max_length=40, description="Of a video: a colour, or transparent.")
+
+
+class FileOptions(Options, _FileFields):
+    text: str = Field(description="Plain text, a fragment with tags, or an SSML document.")
 
 
 class SynthesisRequest(FileOptions):
@@ -87,6 +91,20 @@ class LipSyncRequest(FileOptions):
     )
     audio: UploadFile = Field(description="A recording: WAV, MP3, M4A, FLAC, Ogg or a video.")
     timings: UploadFile | None = Field(default=None, description="A forced aligner's TextGrid.")
+
+
+class SignRequest(_Closed, _SignFields, _FileFields):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"text": "你好，我喜欢北京。"}, {"text": "谢谢", "format": "signs"}]}
+    )
+
+    text: str | None = Field(default=None, description="What to sign. It may have tags.")
+    message: str | None = Field(default=None, description="In place of a text: a file of the format signs, in base64.")
+    head: HeadName = None
+    seed: Seed = SpeechOptions.seed
+    framing: Literal["body"] = "body"
+    size: tuple[int, int] | str = Field(default=PictureOptions.size, description='[1280, 720] or "1280x720".')
+    captions: bool = Field(default=True, description=OPTIONS["captions"].help)
 
 
 class IdleOptions(_Closed, _IdleFields):
@@ -172,6 +190,7 @@ class Timeline(BaseModel):
     visemes: list[events.VisemeEvent]
     expressions: list[events.ExpressionEvent]
     marks: list[events.MarkEvent]
+    signs: list[events.SignEvent] | None = Field(default=None, description="Only with the framing body.")
     said: list[tuple[float, str]] = Field(description="The text without tags, in pieces, each with when it is heard.")
     faps: dict[str, list[int]] = Field(description="In FAPU, by name. One that stays zero is left out.")
     baps: dict[str, list[int]] | None = Field(
@@ -201,6 +220,22 @@ class Expression(BaseModel):
 
 class Expressions(BaseModel):
     expressions: list[Expression]
+
+
+class Sign(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+    name: str = Field(description="What `<sign name>` takes.")
+    words: list[str]
+    letter: str = Field(description="The letter that it spells, or nothing.")
+    concept: str = Field(description="A name that it shares with the same sign in other dictionaries, or nothing.")
+    description: str
+    language: str = Field(description="Of its dictionary.")
+
+
+class Signs(BaseModel):
+    notice: str = Field(description="Show it wherever you show the signs.")
+    signs: list[Sign]
 
 
 class Head(BaseModel):

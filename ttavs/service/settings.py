@@ -21,6 +21,7 @@ class Settings:
     heads: tuple[str, ...] = ()  # .glb files, offered under their names
     lexicon: str | None = None
     expressions: str | None = None
+    signs: str | None = None
     visemes: str | None = None
     max_characters: int = 5000
     max_speech_s: float = 1200

@@ -12,6 +12,7 @@ from typing import Annotated, Literal
 from fastapi import Depends
 from starlette.requests import HTTPConnection
 
+from expressions import ArmGesture
 from ssml_ext import suggestion
 from ttavs.animation.choreography import rehearse
 from ttavs.errors import InputError, LimitError, MachineError
@@ -19,6 +20,7 @@ from ttavs.head import DEFAULT_HEAD, HEADS, load_figure, load_head
 from ttavs.inputs.expressions import load_repertoire
 from ttavs.inputs.visemes import load_visemes
 from ttavs.options import PictureOptions, SpeechOptions
+from ttavs.pipeline.messages import decode
 from ttavs.pipeline.utterance import Utterance
 from ttavs.render.look import Look, colour_named
 from ttavs.runtime.cores import usable_cores
@@ -26,11 +28,12 @@ from ttavs.service import metrics
 from ttavs.service.chat.model import LanguageModel
 from ttavs.service.refusals import Refusal
 from ttavs.service.scheduler import BEFORE_PAUSE, Scheduler
-from ttavs.service.schemas import FileOptions, Options, RtcOptions
+from ttavs.service.schemas import FileOptions, Options, RtcOptions, SignRequest
 from ttavs.service.settings import Settings
 from ttavs.speech import Speech
 from ttavs.synthesizer import Synthesizer
 from ttavs.text import Reader
+from ttavs.text.phrase import Phrase
 from ttavs.text.pronunciation import load_lexicon
 from ttavs.voices import VoiceEntry, all_voices, remote, voice_entry
 
@@ -39,6 +42,11 @@ Kind = Literal["sockets", "utterances", "streams", "jobs", "remote", "peers"]
 
 # No voice is quicker than this at its usual rate, so a text that is too long even so can be refused unspoken.
 _SHORTEST_SYLLABLE = 0.13
+_SHORTEST_MOVE = 0.1  # likewise, of the hands to a sign
+# A clause is worked out in one step, which nothing can interrupt. It has few signs, but those of a message have
+# as many key frames as its sender gave them.
+_MOST_KEYS_IN_CLAUSE = 400
+_LARGEST_INFLATED_BYTES = 100_000  # of a message, which is read in one step too
 _LONGEST_WAIT_S = 1.0  # of a new utterance, for a stream
 # Touches the dictionaries, the polyphone model, English and the voice, so that the first client waits for none.
 _WARM_UP = "我們得先check一下这3个长度，你觉得还行吗？"
@@ -47,7 +55,8 @@ _WARM_UP = "我們得先check一下这3个长度，你觉得还行吗？"
 class ServiceState:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.scheduler = settings, Scheduler(usable_cores())
-        self.repertoire, self._lexicon = load_repertoire(settings.expressions), load_lexicon(settings.lexicon)
+        self.repertoire = load_repertoire(settings.expressions, settings.signs)
+        self._lexicon = load_lexicon(settings.lexicon)
         self._visemes, self.heads = load_visemes(settings.visemes), dict(HEADS)
         self.bodies = {*HEADS}  # the names of the heads that have one
         for path in map(Path, settings.heads):
@@ -173,7 +182,7 @@ class ServiceState:
             raise InputError(f'The head "{name}" has no body, so its framing is "head". These have one: {others}.')
         return self.heads[name]
 
-    def look(self, request: FileOptions | RtcOptions) -> Look:
+    def look(self, request: FileOptions | RtcOptions | SignRequest) -> Look:
         if request.background and not colour_named(request.background):  # a request never names a file
             raise InputError(f'The background is a colour such as "white" or "#00b140", not "{request.background}".')
         head = self.head(request.head, request.framing)
@@ -204,6 +213,28 @@ class ServiceState:
             words = (word for phrase in phrases for word in phrase.words)
             spoken = sum(len(word.syllables) * _SHORTEST_SYLLABLE / max(word.prosody.rate, 0.4) for word in words)
             self._check_length(spoken + sum(phrase.pause for phrase in phrases))
+            self._check_signing(phrases, options.rate)
+
+    def vet_signs(self, source: str | bytes, options: Options) -> None:
+        """The same for a text that is signed in silence, or a message of signs."""
+        if isinstance(source, str):
+            given = SpeechOptions(**SpeechOptions.among(options))
+            reader = Reader(self._lexicon, self.repertoire, given, only_signs=True)
+            reader.check(source)
+            phrases = list(reader.whole([source]))
+        else:
+            phrases = decode(source, self.repertoire, _LARGEST_INFLATED_BYTES)
+            if any(sum(len(each.keys) for each in _movements(phrase)) > _MOST_KEYS_IN_CLAUSE for phrase in phrases):
+                raise LimitError(f"A clause of the message is over the limit of {_MOST_KEYS_IN_CLAUSE} key frames.")
+        self._check_signing(phrases, options.rate)
+
+    def _check_signing(self, phrases: list[Phrase], rate: float) -> None:
+        """A few characters may be spelt in many letters."""
+        movements = [each for phrase in phrases for each in _movements(phrase)]
+        moving = sum(key.seconds or 0 for each in movements for key in each.keys[1:])
+        signing = moving + sum(_SHORTEST_MOVE + each.hold for each in movements)
+        if signing / rate + sum(phrase.pause for phrase in phrases) > (limit := self.settings.max_speech_s):
+            raise LimitError(f"The signing is over the limit of {limit:g} s. Split the text.")
 
     def metered(self, chunks: Iterable[Speech], *, is_chat: bool) -> Iterator[Speech]:
         """A chat reply ends with the chunk that passes the limit."""
@@ -231,6 +262,10 @@ class ServiceState:
     def _check_length(self, seconds: float) -> None:
         if seconds > self.settings.max_speech_s:
             raise LimitError(f"The speech is over the limit of {self.settings.max_speech_s:g} s. Split the text.")
+
+
+def _movements(phrase: Phrase) -> list[ArmGesture]:
+    return [movement for signed in phrase.signs for movement in signed.sign.movements]
 
 
 def _overloaded(kind: str) -> Refusal:

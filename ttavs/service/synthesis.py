@@ -12,17 +12,26 @@ from ttavs.export import FORMATS, format_named
 from ttavs.options import SpeechOptions
 from ttavs.service.jobs import Job, file_response, pieces_of, write_files
 from ttavs.service.refusals import as_json
-from ttavs.service.schemas import IdleOptions, LipSyncRequest, Options, SynthesisRequest, Timeline, files_of
+from ttavs.service.schemas import (
+    FileOptions,
+    IdleOptions,
+    LipSyncRequest,
+    Options,
+    SignRequest,
+    SynthesisRequest,
+    Timeline,
+    files_of,
+)
 from ttavs.service.settings import UPLOAD_ROUTE
 from ttavs.service.state import ItsState, ServiceState
 from ttavs.speech import Speech
 
 router = APIRouter(tags=["Speech"])
 
-_FILES = files_of(*(each.media_type for each in FORMATS.values() if each.media_type != "application/json"))
+FILES = files_of(*(each.media_type for each in FORMATS.values() if each.media_type != "application/json"))
 
 
-@router.post("/v1/synthesize", response_model=Timeline, responses=_FILES)
+@router.post("/v1/synthesize", response_model=Timeline, responses=FILES)
 async def synthesize(request: SynthesisRequest, state: ItsState) -> Response:
     """Speaks a whole text. The format `json` gives the timeline with the sound in it; any other gives that file.
 
@@ -37,10 +46,10 @@ async def synthesize(request: SynthesisRequest, state: ItsState) -> Response:
         state.vet(request.text, request)
         yield from utterance.finish(request.text)
 
-    return _job(state, request, chunks(), with_sound=request.audio)
+    return job_of(state, request, state.metered(chunks(), is_chat=request.chat), with_sound=request.audio)
 
 
-@router.post(UPLOAD_ROUTE, response_model=Timeline, responses=_FILES)
+@router.post(UPLOAD_ROUTE, response_model=Timeline, responses=FILES)
 async def lip_sync(
     request: Annotated[LipSyncRequest, Form(media_type="multipart/form-data")], state: ItsState
 ) -> Response:
@@ -50,11 +59,11 @@ async def lip_sync(
     synth = state.synthesizer(request)
     state.accept(request.text)  # a recording needs all of its text, so none is cut off
     chunks = synth.stream(request.text, audio=audio, timings=timings, max_audio_seconds=state.settings.max_speech_s)
-    return _job(state, request, chunks, with_sound=True)
+    return job_of(state, request, state.metered(chunks, is_chat=request.chat), with_sound=True)
 
 
-def _job(
-    state: ServiceState, request: SynthesisRequest | LipSyncRequest, chunks: Iterator[Speech], *, with_sound: bool
+def job_of(
+    state: ServiceState, request: FileOptions | SignRequest, chunks: Iterator[Speech], *, with_sound: bool
 ) -> Job:
     look, name = state.look(request), format_named(request.format)
     if name == "mp4":
@@ -62,7 +71,7 @@ def _job(
 
     async def make(folder: Path) -> Response:
         paths = [folder / f"speech.{each}" for each in ((name, "wav") if name == "json" and with_sound else (name,))]
-        warnings = await write_files(state, state.metered(chunks, is_chat=request.chat), paths, look)
+        warnings = await write_files(state, chunks, paths, look)
         if name != "json":
             return file_response(paths[0], warnings)
         return StreamingResponse(

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import httpx
 import pytest
@@ -11,11 +12,11 @@ from ttavs.head.encoding import encode
 
 @pytest.fixture(scope="session")
 def server(synth, tmp_path_factory):
-    """It also offers `bust`, a head that has no body."""
+    """It also offers `bust`, a head that has no body, and the signs in signs.toml."""
     (bust := tmp_path_factory.mktemp("heads") / "bust.glb").write_bytes(
         encode(load_head(HEADS["presenter-lite"]).framed("head"))
     )
-    with serving("--head", str(bust)) as running:
+    with serving("--head", str(bust), "--signs", str(Path(__file__).with_name("signs.toml"))) as running:
         yield running
         assert "Traceback" not in running.output
 

@@ -85,6 +85,14 @@ def test_she_has_a_body_at_first_and_the_switch_gestures_and_downloads_agree(dem
     demo.wait_for_function("() => avatar.baps !== null")
 
 
+def test_the_demo_inserts_signs_beside_the_notice_and_links_to_the_tutor(demo):
+    demo.fill("#text", "谢谢")
+    demo.click("#signing button")
+    expect(demo.locator("#text")).to_have_value("<sign>谢谢</sign>")
+    expect(demo.get_by_text("No Deaf signer")).to_be_visible()
+    expect(demo.get_by_role("link", name="Sign tutor")).to_have_attribute("href", "tutor")
+
+
 def test_the_editor_wraps_highlights_and_downloads(demo):
     demo.fill("#text", "😀你好，再见")
     demo.evaluate("text.setSelectionRange(5, 7)")

@@ -119,7 +119,7 @@ def test_schemathesis_finds_the_service_true_to_its_openapi_document(server, tmp
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json", *options.split()]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "12 selected / 12 total" in done.stdout
+    assert "14 selected / 14 total" in done.stdout
 
 
 def test_an_uploaded_recording_is_acted_to(client, tmp_path):

@@ -12,7 +12,7 @@ window.loudness = () => {
 };
 
 window.told = [];
-for (const type of ["start", "word", "mark", "end", "error"]) {
+for (const type of ["start", "word", "mark", "sign", "end", "error"]) {
   addEventListener(type, ({ detail: it }) => window.told.push([type, it?.text ?? it?.name ?? it?.reason ?? it?.code]), true);
 }
 addEventListener("unhandledrejection", ({ reason }) => window.told.push(["unhandled", String(reason)]));

@@ -5,11 +5,11 @@
 import "../ttavs-avatar.js";
 import { Chat } from "./chat.js";
 import { Editor } from "./editor.js";
-import { $, isComposing, make } from "./elements.js";
+import { $, isComposing, make, offer } from "./elements.js";
 import { onFileDropped } from "./file_drop.js";
 import { Follower } from "./follower.js";
 import { FramingSwitch } from "./framing.js";
-import { explain, label, say, switchLanguage, translate } from "./language.js";
+import { explain, label, say, switchLanguage, tell, translate } from "./language.js";
 import { addSyllables, showSyllable } from "./syllables.js";
 import { DOWNLOADS, FACES, WORDS } from "./words.js";
 
@@ -18,7 +18,7 @@ import { DOWNLOADS, FACES, WORDS } from "./words.js";
  * @typedef {[string[], string, string]} Move Its name, and the tags that go before and after the words.
  */
 
-const NEEDS_TEXT = /^<break|"number"/; // a pause, and the number that she says
+const NEEDS_TEXT = /^<break|^<sign|"number"/; // a pause, and the words and the number that she says
 
 const avatar = /** @type {AvatarElement} */ ($("avatar"));
 const headMenu = /** @type {HTMLSelectElement} */ ($("heads"));
@@ -35,23 +35,18 @@ let isSoundWithBody = false; // an utterance keeps the framing that it began wit
 let spokenText = ""; // spans belong to this, so they are shown only while the editor still holds it
 
 /**
- * A row of buttons that takes one Tab stop, with the arrow keys inside it.
  * @param {string} id
  * @param {[string[], () => void][]} entries Each button's words and action.
  */
 function toolbar(id, entries) {
-  const buttons = entries.map(([words, onclick], index) => label(make("button", { type: "button", onclick, tabIndex: index ? -1 : 0 }), words));
-  $(id).append(...buttons);
-  $(id).onkeydown = ({ key, target }) => {
-    const step = { ArrowRight: 1, ArrowLeft: -1 }[key];
-    if (step) buttons.at((buttons.findIndex((button) => button === target) + step) % buttons.length)?.focus();
-  };
+  const buttons = entries.map(([words, onclick]) => label(make("button", { type: "button", onclick }), words));
+  offer($(id), buttons);
   return buttons;
 }
 
 /** @param {Failure | null} error */
 function showProblem(error) {
-  const place = error?.line ? say(WORDS.place).replace("{line}", `${error.line}`).replace("{column}", `${error.column}`) : "";
+  const place = error?.line ? tell("place", { line: error.line, column: error.column ?? 1 }) : "";
   $("problem").textContent = error ? place + explain(error) : "";
   $("text").ariaInvalid = String(Boolean(place));
   if (error?.line && editor.text === spokenText) editor.markError(error);
@@ -194,6 +189,7 @@ async function offerSamples() {
   toolbar("examples", examples.map(([words, text], index) => [words, () => tryExample(text, index < samples.body_examples.length)]));
   offerMoves("moves", samples.moves, false);
   offerMoves("hands", samples.body_gestures, true);
+  offerMoves("signing", [[WORDS.signWords, "<sign>", "</sign>"]], true);
   showWhatActs();
   editor.area.value ||= examples[0][1]; // not through the editor, which would take the focus
   editor.mark(null);

@@ -11,6 +11,16 @@ let language = navigator.language.startsWith("zh") ? 0 : 1;
 /** @param {string[]} words In Chinese and English. */
 export const say = (words) => words[language];
 
+/**
+ * The words of that name, with a value in place of each {name}.
+ * @param {string} name
+ * @param {Record<string, string | number>} values
+ */
+export const tell = (name, values = {}) => say(WORDS[name]).replace(/\{(\w+)\}/g, (_, key) => String(values[key]));
+
+/** @param {typeof WORDS} more Those of another page. */
+export const addWords = (more) => Object.assign(WORDS, more);
+
 /** @param {Failure} error */
 export const explain = ({ code, message }) => say(PROBLEMS[code] ?? [MODEL_PROBLEMS[code] ?? message, message]);
 

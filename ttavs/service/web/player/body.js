@@ -40,7 +40,7 @@ function about([x, y, z], angle) {
 
 /**
  * How the chest moves, and how each bone moves on it, with the head last. The head's own parts ride on the chest, so
- * they need no more work if the camera goes the other way.
+ * they need no more work if the camera goes the other way. `posed` has each bone's own axes and start.
  * @param {Body} body
  * @param {Float32Array} baps
  * @param {number[]} headTurn
@@ -58,7 +58,7 @@ export function poseBones({ offsets, unbind }, baps, headTurn, pivot) {
   const back = inverse(chest);
   const headShift = turned(headTurn, pivot).map((place, axis) => pivot[axis] - place);
   const arms = Object.entries(SHARED.shadowBones).map(([arm, bones]) => [arm, bones.flatMap((bone) => compose(back, posed[bone]).slice(9))]);
-  return { chest, arms: Object.fromEntries(arms), onChest: Float32Array.from([...moved.flatMap((motion) => compose(back, motion)), ...headTurn, ...headShift]) };
+  return { chest, posed, arms: Object.fromEntries(arms), onChest: Float32Array.from([...moved.flatMap((motion) => compose(back, motion)), ...headTurn, ...headShift]) };
 }
 
 export class SkinnedPart {

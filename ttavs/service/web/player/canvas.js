@@ -13,10 +13,17 @@ export class HeadCanvas {
   #scale = 2;
   #slowFrames = 0;
   #drawnAt = 0;
+  #makeRenderer;
 
-  constructor() {
+  /** @param {(gl: WebGL2RenderingContext, head: Head) => HeadRenderer} makeRenderer */
+  constructor(makeRenderer = (gl, head) => new HeadRenderer(gl, head)) {
+    this.#makeRenderer = makeRenderer;
     this.element.addEventListener("webglcontextlost", (event) => event.preventDefault());
-    this.element.addEventListener("webglcontextrestored", () => this.#renderer && this.show(this.#renderer.head));
+    this.element.addEventListener("webglcontextrestored", () => {
+      const head = this.#renderer?.head;
+      this.#renderer = null; // what it held went with the context
+      if (head) this.show(head);
+    });
   }
 
   get canDraw() {
@@ -28,7 +35,7 @@ export class HeadCanvas {
     const gl = this.element.getContext("webgl2", { antialias: false, preserveDrawingBuffer: true });
     if (!gl) throw new Refusal({ code: "no_webgl", message: "This browser has no WebGL 2, so she can only be heard." });
     this.#renderer?.free();
-    this.#renderer = new HeadRenderer(gl, head);
+    this.#renderer = this.#makeRenderer(gl, head);
   }
 
   /**

@@ -10,11 +10,12 @@ const RETRY_DELAYS = [0.1, 0.3, 0.6, 1, 2, 2, 3, 3, 4, 4]; // seconds; about twe
  * @property {Sent[]} messages In order. Those that will never be sent again are taken out.
  * @property {boolean} isEnded
  * @property {boolean} isMuted It needs no sound back.
+ * @property {(() => Promise<Chunk>) | null} fetchWhole If it has this, it keeps its place among the others but uses no socket.
  * @property {(chunk: Chunk) => void} onChunk
  * @property {() => void} onDone
  * @property {(error: Failure) => void} onError
  *
- * @typedef {{ request: Request, number: number | null, sent: number, isAnswered: boolean }} Turn
+ * @typedef {{ request: Request, number: number | null, sent: number, isAnswered: boolean, isFetching?: boolean }} Turn
  */
 
 export class Connection {
@@ -83,7 +84,11 @@ export class Connection {
 
   #sendWaiting() {
     for (const turn of this.#turns) {
-      const { messages, isEnded, isMuted } = turn.request;
+      const { messages, isEnded, isMuted, fetchWhole } = turn.request;
+      if (fetchWhole) {
+        if (turn === this.#turns[0] && !turn.isFetching) this.#fetch(turn, fetchWhole);
+        return;
+      }
       if (this.#isMuted && !isMuted) {
         if (turn !== this.#turns[0]) return; // it needs another socket, once this one has done its work
         this.close();
@@ -94,6 +99,24 @@ export class Connection {
       while (turn.sent < messages.length) this.#say(messages[turn.sent++]);
       if (turn.isAnswered) [messages.length, turn.sent] = [0, 0];
       if (!isEnded) return; // the next one's text must wait, or the server would take it for this one's
+    }
+  }
+
+  /**
+   * @param {Turn} turn
+   * @param {() => Promise<Chunk>} fetchWhole
+   */
+  async #fetch(turn, fetchWhole) {
+    turn.isFetching = true;
+    /** @type {Chunk | Error & { code?: string }} */
+    const answer = await fetchWhole().catch((error) => error);
+    if (!this.#turns.includes(turn)) return; // it was cancelled
+    this.#turns = this.#turns.filter((each) => each !== turn);
+    if (this.#socket?.readyState === WebSocket.OPEN) this.#sendWaiting();
+    if (answer instanceof Error) turn.request.onError({ code: "connection_lost", ...answer, message: answer.message });
+    else {
+      turn.request.onChunk(answer);
+      turn.request.onDone();
     }
   }
 

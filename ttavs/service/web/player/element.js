@@ -127,6 +127,19 @@ export class AvatarElement extends HTMLElement {
   }
 
   /**
+   * Signs a text in silence, after whatever is being said.
+   * No Deaf signer has seen these signs, and signing words in spoken order is not Chinese Sign Language.
+   * @param {string} text
+   */
+  sign(text) {
+    if (typeof text !== "string") throw new TypeError("sign takes a string.");
+    this.end();
+    const utterance = this.#begin();
+    utterance.sign(text);
+    return utterance.finished;
+  }
+
+  /**
    * Adds a piece of text to an utterance, which lasts until `end()`. An utterance of sound takes only tags.
    * @param {Piece} piece
    */

@@ -30,7 +30,7 @@ import { SHARED } from "./shared.js";
  * @property {number[]} pivot
  * @property {{ l: number[], r: number[] }} eyeCentres
  * @property {Record<string, number>} fapu
- * @property {{ centre: number[], distance: number, half_width: number, half_height: number }} framing
+ * @property {{ centre: number[], distance: number, half_width: number, half_height: number, room_below?: number }} framing
  * @property {Drive} [drive]
  * @property {Body} [body] If the file has one, the parts and the framing are those that show it.
  * @property {Record<string, [string, number]>} points The part and the vertex of each feature point.

@@ -20,6 +20,15 @@ interface Stretch {
   end: number;
 }
 
+export interface SignEvent extends Stretch {
+  name: string;
+  concept: string;
+  /** The word that it stands for, or helps to spell. */
+  text: string;
+  letter: string;
+  span: [number, number];
+}
+
 export interface Chunk extends Timeline {
   type: "chunk";
   utterance: number;
@@ -35,6 +44,8 @@ export interface Chunk extends Timeline {
   syllables: (Stretch & { text: string; pinyin: string })[];
   visemes: (Stretch & { name: string })[];
   marks: { name: string; time: number }[];
+  /** Only with the framing `body`. */
+  signs?: SignEvent[];
   /** Each piece of the text, with the time from which it counts as heard. */
   said: [number, string][];
   warnings: string[];

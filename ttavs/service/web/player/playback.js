@@ -63,7 +63,7 @@ export class Playback {
     this.#end = at + chunk.duration;
     if (chunk.audio && !pacing.isMuted) this.#loudspeaker?.play(chunk.audio, chunk.sample_rate, at);
     this.#queueFrames(chunk, at, this.#end + (pacing.isMuted ? HOLD_S : 0));
-    const events = { mark: chunk.marks, word: chunk.words, syllable: chunk.syllables, viseme: this.#newVisemes(chunk) };
+    const events = { mark: chunk.marks, word: chunk.words, syllable: chunk.syllables, viseme: this.#newVisemes(chunk), sign: chunk.signs ?? [] };
     for (const [type, list] of Object.entries(events)) {
       for (const event of list) {
         const time = at + ("time" in event ? event.time : event.start) - chunk.offset;

@@ -1,7 +1,6 @@
 // Draws a head in WebGL, with the shaders of the vispy renderer.
 
 /** @import { Head, Part } from "./head_file.js" */
-/** @import { PartOutlines } from "./outlines.js" */
 import { OutlineSmoother } from "./antialiasing.js";
 import { STILL, SkinnedPart, poseBones } from "./body.js";
 import { controlsFor } from "./drive.js";
@@ -41,15 +40,16 @@ export class HeadRenderer {
   /**
    * @param {WebGL2RenderingContext} gl
    * @param {Head} head
+   * @param {typeof SHARED.shaders} shaders
    */
-  constructor(gl, head) {
+  constructor(gl, head, shaders = SHARED.shaders) {
     /** @type {Record<string, Program>} */
     const programs = {};
     this.gl = gl;
     this.head = head;
     this.drawn = head.parts.map((part) => {
       const defines = featuresOf(part).map((feature) => `#define ${feature}\n`).join("");
-      return this.#upload(part, (programs[defines + part.shader] ??= link(gl, SHARED.shaders[part.shader], defines)));
+      return this.#upload(part, (programs[defines + part.shader] ??= link(gl, shaders[part.shader], defines)));
     });
     this.smoother = new OutlineSmoother(gl, this.drawn.map(({ shape }) => shape));
   }
@@ -98,17 +98,23 @@ export class HeadRenderer {
     gl.enable(gl.DEPTH_TEST);
     gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     const lines = this.smoother.findLines(view);
-    this.drawn.forEach((drawn, at) => this.#drawPart(drawn, values, this.smoother.outlines[at]));
+    this.drawParts(values);
     this.smoother.smooth(lines);
   }
 
+  /** @param {UniformValues} values */
+  drawParts(values) {
+    this.head.parts.forEach((_, at) => this.drawPart(at, values));
+  }
+
   /**
-   * @param {UploadedPart} uploaded
+   * @param {number} at Its place among the head's parts.
    * @param {UniformValues} values
-   * @param {PartOutlines} outlines
+   * @param {boolean} isBlended With what is behind it.
    */
-  #drawPart({ shape: { part }, program, array, textures }, values, outlines) {
+  drawPart(at, values, isBlended = this.head.parts[at].isTranslucent) {
     const { gl } = this;
+    const [{ shape: { part }, program, array, textures }, outlines] = [this.drawn[at], this.smoother.outlines[at]];
     gl.useProgram(program.handle);
     gl.bindVertexArray(array);
     values.is_translucent = [Number(part.isTranslucent)];
@@ -130,7 +136,7 @@ export class HeadRenderer {
       else if (type === gl.FLOAT_MAT4) gl.uniformMatrix4fv(place, false, values[name]);
     }
     gl[part.isTwoSided ? "disable" : "enable"](gl.CULL_FACE);
-    gl[part.isTranslucent ? "enable" : "disable"](gl.BLEND);
+    gl[isBlended ? "enable" : "disable"](gl.BLEND);
     gl.depthMask(!part.isTranslucent);
     // Without a graphics card, a body's many small triangles cost most before they are culled.
     const facing = part.binding && !part.isTwoSided ? outlines.facingTriangles() : null;
@@ -146,7 +152,22 @@ export class HeadRenderer {
   }
 
   /**
-   * Frames the head as the vispy renderer does.
+   * Frames the head as the vispy renderer does: turned about its pivot, and then shifted before the camera.
+   * @param {number} aspect
+   * @param {number} turnDegrees
+   */
+  aim(aspect, turnDegrees) {
+    const { framing, pivot } = this.head;
+    const halfHeight = Math.max(framing.half_height, framing.half_width / aspect);
+    const [aside, up, out] = framing.centre.map((place, axis) => place - pivot[axis]);
+    const turn = (turnDegrees * Math.PI) / 180;
+    const gained = halfHeight - framing.half_height;
+    const lowered = Math.min(framing.room_below ?? 0, gained);
+    const shift = [-aside - 0.25 * out * Math.sin(turn), lowered - gained - up, -framing.distance - 0.6 * out];
+    return { viewTurn: rotation([0, turn / SHARED.angleUnit]), shift, halfHeight };
+  }
+
+  /**
    * @param {number} aspect
    * @param {number} turnDegrees
    * @param {number[]} chest Its rigid motion, which carries all that is drawn.
@@ -154,12 +175,8 @@ export class HeadRenderer {
   #camera(aspect, turnDegrees, chest) {
     const { framing, pivot } = this.head;
     const { distance } = framing;
-    const halfHeight = Math.max(framing.half_height, framing.half_width / aspect);
-    const [aside, up, out] = framing.centre.map((place, axis) => place - pivot[axis]);
-    const turn = (turnDegrees * Math.PI) / 180;
-    const viewTurn = rotation([0, turn / SHARED.angleUnit]);
+    const { viewTurn, shift, halfHeight } = this.aim(aspect, turnDegrees);
     const carried = turned(viewTurn, turned(chest, pivot).map((place, axis) => place + chest[9 + axis] - pivot[axis]));
-    const shift = [-aside - 0.25 * out * Math.sin(turn), framing.half_height - halfHeight - up, -distance - 0.6 * out];
     const [x, y, z] = shift.map((each, axis) => each + carried[axis]);
     const [near, far, zoom] = [distance - 3 * framing.half_height, distance + 3 * framing.half_height, distance / halfHeight];
     const depth = (near + far) / (near - far);

@@ -1,19 +1,21 @@
 // The service's addresses, as an element's attributes give them at this moment.
 
-/** @import { Failure } from "./messages.js" */
+/** @import { Chunk, Failure } from "./messages.js" */
 import { SHARED } from "./shared.js";
 
 const SCRIPT_FOLDER = new URL(".", /** @type {HTMLScriptElement?} */ (document.currentScript)?.src || location.href).href;
 // Frames are interpolated, and at this rate the lips still meet between any two of them.
 const FPS = "60";
+const SIGNING_OPTIONS = ["head", "rate", "seed", "life", "blinks"];
 const PASSING_STATUSES = [408, 429]; // besides those from 500 up
 
 /** A failure that trying again would not mend. */
 export class Refusal extends Error {
   /** @param {Failure} failure */
-  constructor({ code, message }) {
+  constructor({ code, message, line, column }) {
     super(message);
     this.code = code;
+    if (line) Object.assign(this, { line, column });
   }
 }
 
@@ -38,6 +40,10 @@ export class Routes {
     return this.#address("v1/heads");
   }
 
+  get signs() {
+    return this.#address("v1/signs");
+  }
+
   get captureWorklet() {
     return this.#address("demo/capture_worklet.js");
   }
@@ -59,17 +65,30 @@ export class Routes {
    * Throws a `Refusal` if the request is at fault, and another error if the server or the network is.
    * @param {string} address
    * @param {object} [body] To post as JSON.
+   * @param {AbortSignal} [signal]
    */
-  async fetch(address, body) {
+  async fetch(address, body, signal) {
     const headers = this.#authorization();
     if (body) headers.set("Content-Type", "application/json");
-    const response = await fetch(address, body ? { headers, method: "POST", body: JSON.stringify(body) } : { headers });
+    const response = await fetch(address, body ? { headers, signal, method: "POST", body: JSON.stringify(body) } : { headers, signal });
     if (response.ok) return response;
     const { status } = response;
     const isPassing = status >= 500 || PASSING_STATUSES.includes(status);
     const told = await response.json().catch(() => null); // a proxy's page of error is not JSON
     const { code = isPassing ? "connection_lost" : "refused", message = `The server answered ${status}.` } = told?.error ?? {};
-    throw isPassing ? Object.assign(new Error(message), { code }) : new Refusal({ code, message });
+    throw isPassing ? Object.assign(new Error(message), { code }) : new Refusal({ ...told?.error, code, message });
+  }
+
+  /**
+   * A text signed in silence, as the one chunk of an utterance that no socket has numbered.
+   * @param {string} text
+   * @param {AbortSignal} signal
+   * @returns {Promise<Chunk>}
+   */
+  async sign(text, signal) {
+    if (!this.#body.framing) throw new Refusal({ code: "bad_input", message: 'She can sign only with framing="body".' });
+    const response = await this.fetch(this.#address("v1/sign"), { ...this.#options(SIGNING_OPTIONS), text }, signal);
+    return { ...(await response.json()), type: "chunk", utterance: 0 };
   }
 
   /** A browser does not tell why a socket was refused, so this asks for no speech with the same key and options. */

@@ -4,7 +4,7 @@ export const SHARED: {
   faps: { name: string; fullWeight: number }[];
   baps: string[];
   /** Parents come first, and the root's is -1. A turn is its BAP's column, its axis and its share of the angle. */
-  bones: { parent: number; turns: [number, number[], number][] }[];
+  bones: { name: string; parent: number; turns: [number, number[], number][] }[];
   /** The bone that carries the head. */
   chest: number;
   /** Where the bones begin among the joints of a head's file. */

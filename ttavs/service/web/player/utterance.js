@@ -34,6 +34,8 @@ export class Utterance {
   isEnded = false; // its last message is among them
   isFinished = false; // it has had its `end` event
   hasOwnSource = false; // its sound comes from a file or a MediaStream, and it ends when that does
+  /** @type {(() => Promise<Chunk>) | null} */
+  fetchWhole = null;
   #parts;
   #wanted = new AbortController(); // aborted when no more of its text or sound is wanted
   #open = new AbortController(); // aborted when no more can be added
@@ -137,6 +139,12 @@ export class Utterance {
     this.end();
   }
 
+  /** @param {string} text All of the utterance, which is signed in silence. */
+  sign(text) {
+    this.fetchWhole = () => this.#parts.routes.sign(text, this.#wanted.signal);
+    this.end();
+  }
+
   flush() {
     if (!this.#canFlush) return;
     this.#queue({ type: "flush" });
@@ -176,6 +184,7 @@ export class Utterance {
   }
 
   onDone() {
+    if (this.isFinished) return; // a listener of its chunk has stopped it
     this.#abandon();
     this.#parts.playback.endUtterance();
     this.#parts.playback.afterwards(() => {
