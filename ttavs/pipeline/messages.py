@@ -44,7 +44,7 @@ def encode(phrases: Iterable[Phrase]) -> bytes:
         _trimmed([each.name, each.concept, each.letter, each.tags, [signs[part] for part in each.parts]])
         for each in signs
     ]
-    language = next((sign.language for sign in signs if not sign.letter), "")
+    language = min(signs, key=lambda sign: bool(sign.letter)).language  # letters may be borrowed from another
     outline = [language, outlines, [[rule.name, rule.tags] for rule in rules], runs]
     text = json.dumps(outline, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
     body = text + b"\n" + packed(sign.movement for sign in signs if sign.movement)
