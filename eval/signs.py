@@ -24,7 +24,7 @@ def measure_signs(head: Path | None, signs: Path | None, rounds: int) -> dict[st
     repertoire = load_repertoire(signs=signs)
     synth = Synthesizer(head=head, expressions=repertoire, framing="body", fps=FPS)
     clearance, every = Clearance(load_head(head)), list(repertoire.signs.signs.values())
-    found = {}
+    found: dict[str, Faults] = {}
     for sign in every:
         alone = {"in silence": synth.sign(in_turn([sign])), "spoken": synth.synthesize(in_turn([sign], WORDS))}
         found |= {f"{sign.name} {how}": _faults(clearance, speech, slice(None)) for how, speech in alone.items()}

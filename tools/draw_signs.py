@@ -45,7 +45,8 @@ def _hands(signs: Sequence[Sign]) -> Iterator[Image.Image]:
 def _starts_and_ends(signs: Sequence[Sign]) -> Iterator[tuple[str, Image.Image]]:
     renderer = Renderer(Look(size=(250, 250), framing="body"))
     for sign, frames in zip(signs, _frames(signs), strict=True):
-        yield sign.concept, Image.fromarray(np.hstack([portrait(renderer, each, _ABOVE_THE_HIPS) for each in frames]))
+        both = [np.asarray(portrait(renderer, each, _ABOVE_THE_HIPS)) for each in frames]
+        yield sign.concept, Image.fromarray(np.hstack(both))
 
 
 def _frames(signs: Sequence[Sign]) -> np.ndarray:

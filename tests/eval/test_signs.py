@@ -1,6 +1,7 @@
 """The signs that ship, on the real meshes. `ttavs-eval measure signs` checks them alone too, and in more orders."""
 
 from itertools import combinations
+from math import ceil, floor
 from pathlib import Path
 
 import numpy as np
@@ -32,17 +33,17 @@ THUMB_ON = {
     **{"d": "middle", "e": "index", "k": "middle", "m": "pinky", "n": "ring", "o": "index middle", "p": "index"},
     **{"q": "index middle", "t": "middle ring", "v": "ring", "w": "pinky"},
 }
-# What the last bone of a digit touches, as its sign starts or ends.
+# What a part of the hand touches, as its sign starts or ends.
 CONTACTS = [
-    ("家", "end", "middle", "l_middle3"),
-    ("书", "start", "index", "l_index3"),
-    ("朋友", "end", "thumb", "l_thumb3"),
-    ("爸爸", "end", "thumb", "mouth"),
-    ("妈妈", "end", "index", "mouth"),
-    ("学习", "end", "middle", "forehead"),
-    ("对不起", "start", "index", "forehead"),
-    ("对不起", "end", "pinky", "chest"),
-    ("我", "end", "index", "chest"),
+    ("家", "end", "r_middle3", "l_middle3"),
+    ("书", "start", "r_wrist", "l_wrist"),
+    ("朋友", "end", "r_thumb3", "l_thumb3"),
+    ("爸爸", "end", "r_thumb3", "mouth"),
+    ("妈妈", "end", "r_index3", "mouth"),
+    ("学习", "end", "r_middle3", "forehead"),
+    ("对不起", "start", "r_index3", "forehead"),
+    ("对不起", "end", "r_pinky3", "chest"),
+    ("我", "end", "r_index3", "chest"),
 ]
 
 
@@ -54,11 +55,12 @@ def signed(request, synth):
 
 
 class Skin:
-    """Points a millimetre or two apart on the meshes, in one frame."""
+    """The meshes in the first or the last frame of a sign."""
 
     def __init__(self, head, speech, name, moment):
         self._head = load_head(head).framed("body")
-        frame = round(next(getattr(sign, moment) for sign in speech.signs if sign.name == name) * speech.fps)
+        sign = next(sign for sign in speech.signs if sign.name == name)
+        frame = ceil(sign.start * speech.fps) if moment == "start" else floor(sign.end * speech.fps)
         self._frame = speech.faps[frame], speech.baps[frame]
         self._posed = {}
 
@@ -122,11 +124,11 @@ def test_the_thumb_touches_its_fingers(signed):
     assert {case: gap for case, gap in gaps.items() if gap > 2.5} == {}
 
 
-@pytest.mark.parametrize(("name", "moment", "digit", "place"), CONTACTS)
-def test_a_fingertip_touches_its_place(signed, name, moment, digit, place):
+@pytest.mark.parametrize(("name", "moment", "bone", "place"), CONTACTS)
+def test_the_hand_touches_its_place(signed, name, moment, bone, place):
     skin, figure = Skin(*signed, name, moment), load_figure(signed[0])
     target = skin.on() if place in ON_FACE else skin.on("vt6", "vl3") if place == "chest" else skin.on(place)
-    gap, where = nearest(skin.on(f"r_{digit}3"), target)
+    gap, where = nearest(skin.on(bone), target)
     assert gap < TOUCHES_MM
     if place in figure.places:
         assert abs(where - figure.places[place])[1] < (1.5 if place == "mouth" else 4) * figure.cm
