@@ -51,7 +51,7 @@ def path_between(figure: Figure, start: Posture, end: Posture, swing: Vector = (
                 figure, angles[1:-1], side, np.outer(_BULGE[1:-1], np.array(swing) * mirror_of(side) * figure.cm)
             )
     may_slide = {side: hand_of(start, side).shape == hand_of(end, side).shape for side in SIDES}
-    for _ in range(_TRIES):
+    for _ in range(0 if start == end and not any(swing) else _TRIES):  # hands that stay need no room to pass
         centres = figure.centres(angles)
         shifts = {side: _round_trunk(figure, centres[side], side, may_slide[side]) for side in SIDES}
         moved = {side: centres[side] + _BULGE[:, None, None] * shifts[side] for side in SIDES}
