@@ -4,19 +4,24 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PIL import Image
 
-from expressions import BASIC, Repertoire
+from expressions import BASIC, ArmGesture, Repertoire
 from expressions.tables import table
+from tools.draw_signs import sign_sheets
 from ttavs import Speech, Synthesizer
+from ttavs.animation.standing import still_body
 from ttavs.datatypes.arrays import Array
-from ttavs.head import HEADS, load_head
+from ttavs.head import HEADS, load_figure, load_head
+from ttavs.pipeline.performance import parameters_of
 from ttavs.render.look import Look
 from ttavs.render.offscreen import Renderer
 from ttavs.render.stills import FACE_CROP, portrait, pose, sheet, tiled
 
 FOLDER = Path(__file__).parent.parent / "docs" / "pictures"
 GREETING = '好久不见，<expression="joy">真是太高兴了！</expression>'
+WAVING = GREETING.replace("好久不见，", '<gesture type="wave">好久不见，</gesture>')
 _STRIP_CROPS: dict[Any, tuple[float, ...]] = {"front": (0.27, 0.22, 0.73, 0.8), "side": (0.12, 0.22, 0.58, 0.8)}
 _SIDED = ("2L", "10R", "12L", "14R", "43L")
 _RECIPES = ("1+2+12+25", "1+4+15", "2+4+10", "2+4+5+15", "1+2+5+26", "1+4+20+25")
@@ -59,6 +64,17 @@ def gallery() -> dict[str, Image.Image]:
     }
 
 
+def gestures() -> Image.Image:
+    """Her rest, and each gesture of the arms at its stroke."""
+    renderer, repertoire, face = Renderer(Look(size=(260, 260), framing="body")), Repertoire(), pose("sil", "friendly")
+    bodies = {"rest": still_body(load_figure())}
+    for name in repertoire.arm_gestures:
+        gesture = repertoire.interpret("gesture", {"type": name})
+        assert isinstance(gesture, ArmGesture)
+        bodies[name] = still_body(load_figure(), gesture)
+    return tiled(((name, portrait(renderer, np.append(face, baps))) for name, baps in bodies.items()), 6)
+
+
 def side_by_side(speech: Speech) -> list[Image.Image]:
     """The frames of one stream on each built-in head, the smallest first."""
     films = []
@@ -75,9 +91,12 @@ def main() -> None:
     strip(speech).save(FOLDER / "strip.jpg", quality=90)
     sheet(Look(size=(440, 440))).save(FOLDER / "sheet.jpg", quality=90)
     speech.save(FOLDER / "curves.png")
-    for name, picture in gallery().items():
+    for name, picture in (gallery() | sign_sheets()).items():
         picture.save(FOLDER / f"{name}.jpg", quality=82)
-    frames = [Image.fromarray(each).convert("RGB") for each in Renderer(Look(size=(320, 320))).draw_all(speech.faps)]
+    gestures().save(FOLDER / "gestures.jpg", quality=85)
+    waving = parameters_of(Synthesizer(framing="body").synthesize(WAVING))
+    renderer = Renderer(Look(size=(420, 420), framing="body"))
+    frames = [Image.fromarray(each).convert("RGB") for each in renderer.draw_all(waving)]
     for name, (first, *rest) in {"hello": frames, "heads": side_by_side(speech)}.items():
         first.save(FOLDER / f"{name}.webp", save_all=True, append_images=rest, duration=33, quality=80)
 

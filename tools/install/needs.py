@@ -34,7 +34,9 @@ def opens_window(command: list[str]) -> bool:
     if program != "ttavs" or _only_asks_for_help(arguments):
         return False
     writes_files = any(each.startswith(("-o", "--output")) for each in arguments)
-    return arguments[0] in ("demo", "doctor") or (arguments[0] in ("say", "sign", "play", "capture") and not writes_files)
+    return arguments[0] in ("demo", "doctor") or (
+        arguments[0] in ("say", "sign", "play", "capture") and not writes_files
+    )
 
 
 def _without_python(command: list[str]) -> list[str]:

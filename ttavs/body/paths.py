@@ -27,6 +27,7 @@ _EFFORTS = np.linalg.norm(_PARTINGS * (0.5, 1, 1), axis=1)  # both hands share a
 _WIDEST_DETOUR_CM, _BRUSHING_CM, _SPARE_CM = 22, 0.05, 0.3
 _PASSING_CM = 0.5  # the gap that hands keep as they pass, half way; the balls miss a little of the skin between them
 _WRIST_SHARE = 0.7  # of a detour; as the forearm swings, the fingers go farther than the wrist
+_FASTEST_SETTING_OUT = 75  # centimetres a second, before a move is eased
 _TRIES = 6
 
 
@@ -110,7 +111,10 @@ def _parting(figure: Figure, centres: dict[str, Array]) -> Array:
 
 
 def _easy_seconds(figure: Figure, angles: Array) -> float:
-    """Time grows with the root of the distance, as it does for a steady effort: 0.75 s for half a metre."""
-    _, starts = figure.skeleton.posed(angles[::3])
-    travel_cm = np.linalg.norm(np.diff(starts, axis=0), axis=-1).sum(axis=0).max() / figure.cm
-    return float(0.14 + 0.086 * np.sqrt(travel_cm))
+    """Time grows with the root of the distance, as it does for a steady effort: 0.75 s for half a metre.
+
+    A detour sets out at once, so a wide one takes longer than that.
+    """
+    steps_cm = np.linalg.norm(np.diff(figure.skeleton.posed(angles[::2])[1], axis=0), axis=-1) / figure.cm
+    setting_out = steps_cm[[0, -1]].max() * len(steps_cm) / _FASTEST_SETTING_OUT
+    return float(max(0.14 + 0.086 * np.sqrt(steps_cm.sum(axis=0).max()), setting_out))
