@@ -10,6 +10,7 @@ from eval.sync import closure_offsets, measure_sync
 from eval.voices import as_table, measure_voices
 from eval.whisper import Listener
 from expressions import BASIC
+from tests.eval.sentences import in_fours
 from ttavs import Synthesizer
 from ttavs.head import HEADS
 
@@ -32,7 +33,7 @@ def test_the_measure_sees_sound_that_is_late(synth):
 
 def test_whisper_understands_everyday_sentences(synth, need):
     need(Listener, None)
-    result = measure_intelligibility(load_sentences(None)[::3], "baker", None)
+    result = measure_intelligibility(in_fours(load_sentences(None)[::3]), "baker", None)
     assert result["character_error_rate"] <= 0.06, result["misheard"]
 
 

@@ -5,20 +5,15 @@ import pytest
 from PIL import Image
 
 from tools.build_head import build
-from tools.head.source import WHEEL, Source
+from tools.head.source import Source
 from ttavs.head import HEADS, load_head
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.mpeg4.baps import BAP_COUNT
 
 
-def built(name):
-    with WHEEL.download() as wheel:
-        return build(Source(wheel), name)
-
-
 @pytest.mark.parametrize("presenter", HEADS)
-def test_the_script_rebuilds_the_committed_head(need, tmp_path, presenter):
-    (tmp_path / "head.glb").write_bytes(need(built, presenter))
+def test_the_script_rebuilds_the_committed_head(makehuman, tmp_path, presenter):
+    (tmp_path / "head.glb").write_bytes(build(Source(makehuman), presenter))
     head, rebuilt = load_head(presenter), load_head(tmp_path / "head.glb")
     assert rebuilt.points == head.points
     for name, part in head.parts.items():

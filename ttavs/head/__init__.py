@@ -41,7 +41,9 @@ def load_figure(head: Path | None = None) -> "Figure":
 
 @lru_cache(maxsize=16)
 def _figure_in(path: Path, _changed: int) -> "Figure":
-    return load_head(path).figure
+    from ttavs.head.measuring import figure_of
+
+    return figure_of(load_head(path))
 
 
 def _read(path: Path) -> "Head":

@@ -1,5 +1,7 @@
 """Measures a head's body, so that gestures can be fitted to it."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ttavs.body.bones import HEAD_BONE
@@ -19,8 +21,10 @@ _SURE_HEIGHT = 0.94  # of the frame; hands that are held low and forward look lo
 _SAMPLES_PER_SQUARE_ARM = 6000  # about one for every 5 mm each way, so that large triangles count
 
 
+@lru_cache(maxsize=16)
 def figure_of(head: Head) -> Figure:
-    """`head` is framed with its body."""
+    """Its body, as gestures are solved for it."""
+    head = head.framed("body")
     assert head.body is not None
     skeleton, framing = head.body.skeleton, head.framing
     shoulder = skeleton.place("l_shoulder")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,6 @@ from ttavs.errors import InputError
 from ttavs.head.drive import Drive
 from ttavs.mpeg4 import COLUMN, FAP_COUNT, LOW_LEVEL, measure_fapu
 from ttavs.mpeg4.points import ANGLE_UNIT_RAD
-
-if TYPE_CHECKING:
-    from ttavs.body.figure import Figure
 
 Floats = NDArray[np.floating]
 
@@ -131,13 +128,6 @@ class Head:
             )
         parts = {name: part for name, part in self.parts.items() if name not in self.body.hides}
         return replace(self, parts={**self.body.parts, **parts}, framing=self._upper_body(self.body))
-
-    @cached_property
-    def figure(self) -> "Figure":
-        """The body as gestures are solved for it."""
-        from ttavs.head.measuring import figure_of
-
-        return figure_of(self.framed("body"))
 
     def _upper_body(self, body: Body) -> Framing:
         skeleton = body.skeleton

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from ttavs.animation.standing import still_body
 from ttavs.datatypes.arrays import Indices
+from ttavs.head.measuring import figure_of
 from ttavs.head.model import Floats, Head, Part, eye_rotation, head_rotation, triangles_at_vertices, vertex_normals
 from ttavs.mpeg4 import FAP_COUNT
 from ttavs.render.creases import crease_depths, maps_shown
@@ -108,7 +109,7 @@ class Mesh:
 
     @cached_property
     def _resting(self) -> Floats:
-        return still_body(self.head.figure)
+        return still_body(figure_of(self.head))
 
     def _face(self, faps: Floats) -> Posed:
         head, controls = self.head, self.head.controls(faps[None])[0]

@@ -7,6 +7,7 @@ from PIL import Image, ImageDraw
 
 from expressions.arms import performed, shipped_arms
 from ttavs.animation.standing import still_body
+from ttavs.head.measuring import figure_of
 from ttavs.head.model import Framing, Head
 from ttavs.mpeg4 import fap_vector
 from ttavs.render.look import Look
@@ -33,7 +34,7 @@ def _body_sheet(head: Head, width: int) -> Image.Image:
     definitions = shipped_arms().definitions
     gestures = {"rest": None, **{name: performed(definitions[name], None, None, 1) for name in _GESTURES}}
     renderer = Renderer(Look(size=(width // len(gestures),) * 2, framing="body"), head)
-    frames = {name: np.hstack([fap_vector({}), still_body(head.figure, each)]) for name, each in gestures.items()}
+    frames = {name: np.hstack([fap_vector({}), still_body(figure_of(head), each)]) for name, each in gestures.items()}
     return tiled(((name, portrait(renderer, frame)) for name, frame in frames.items()), len(frames), _LABEL_PIXELS)
 
 

@@ -216,6 +216,6 @@ def test_every_format_takes_speech_that_has_no_words(said, gl, tmp_path):
     from ttavs.render.look import Look
 
     chunks = list(Synthesizer(fps=10).follow(cut(said.audio[: RATE // 2], 480), sample_rate=RATE))
-    for name in FORMATS:
+    for name in FORMATS.keys() - {"signs"}:  # which refuses to be empty
         save(chunks, [tmp_path / name], format=name, look=Look(None, size=(64, 64)))
         assert (tmp_path / name).stat().st_size or name == "srt"

@@ -13,6 +13,7 @@ from ttavs.body.bones import CHEST
 from ttavs.commands.play import play
 from ttavs.errors import InputError
 from ttavs.export import footage, plot
+from ttavs.head.measuring import figure_of
 from ttavs.mpeg4 import FAP_COUNT, fap_vector
 from ttavs.mpeg4.baps import BAP_COLUMN
 from ttavs.pipeline.performance import parameters_of
@@ -38,7 +39,7 @@ def renderer(gl):
 
 
 def gesture(head, name):
-    return pose(face=f'<gesture type="{name}"/>', figure=head.figure)
+    return pose(face=f'<gesture type="{name}"/>', figure=figure_of(head))
 
 
 def drawn(look, frames, head=None):
@@ -85,7 +86,7 @@ def test_redrawing_a_box_loses_no_hand_and_leaves_none_behind(gl, head, monkeypa
 
 
 def test_a_frame_is_drawn_again_when_only_the_arms_move(renderer, head):
-    resting = pose(figure=head.figure)
+    resting = pose(figure=figure_of(head))
     at_rest, waved = renderer.draw_all([resting, np.append(pose(), gesture(head, "wave")[FAP_COUNT:])])
     np.testing.assert_array_equal(at_rest, renderer.draw(pose()))
     assert np.count_nonzero(np.any(at_rest != waved, axis=2)) > 300
@@ -169,7 +170,7 @@ def test_the_command_draws_a_still_of_a_gesture(ttavs, renderer, head, tmp_path)
 )
 def test_a_still_that_cannot_be_shown_says_why(head, face, has_body, cause):
     with pytest.raises(InputError, match=cause):
-        pose(face=face, figure=head.figure if has_body else None)
+        pose(face=face, figure=figure_of(head) if has_body else None)
 
 
 def test_a_head_with_no_body_is_refused(head):

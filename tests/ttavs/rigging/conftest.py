@@ -3,7 +3,6 @@
 import json
 import struct
 from collections import defaultdict
-from contextlib import ExitStack
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -13,7 +12,7 @@ import pytest
 from matplotlib.cbook import get_sample_data
 from PIL import Image
 
-from tools.head.source import WHEEL, Source
+from tools.head.source import Source
 from ttavs.head import HEADS
 from ttavs.head.arkit import NAMES
 from ttavs.head.encoding import encode
@@ -222,13 +221,6 @@ def gather(folder, wheel):
     (folder / "hopper.jpg").write_bytes(Path(get_sample_data("grace_hopper.jpg", asfileobj=False)).read_bytes())
     landmarks.find_faces(Image.new("RGB", (8, 8)))
     return folder
-
-
-@pytest.fixture(scope="session")
-def makehuman(need):
-    """Its wheel."""
-    with ExitStack() as opened:
-        yield need(opened.enter_context, WHEEL.download())
 
 
 @pytest.fixture(scope="session")

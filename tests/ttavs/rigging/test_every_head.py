@@ -146,6 +146,7 @@ def test_the_web_demo_offers_every_head_and_draws_it_as_vispy_does(made, synth, 
             Object.entries({ life: "false", "idle-expression": "joy:0.7 doubtful:0.3", background: "grey" })
             .forEach((pair) => avatar.setAttribute(...pair))"""
         )
+        page.click("#framing [value=head]")
         for path in (*paths, HEADS["presenter-man"]):
             page.select_option("#heads", path.stem)
             page.evaluate("avatar.ready")

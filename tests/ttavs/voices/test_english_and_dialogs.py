@@ -6,6 +6,7 @@ import pytest
 from eval.english import measure_english
 from eval.sentences import load_sentences
 from eval.sync import closures
+from tests.eval.sentences import in_fours
 from ttavs import Synthesizer
 from ttavs.mpeg4 import COLUMN
 from ttavs.voices.switching import fitting_voice
@@ -30,7 +31,7 @@ def test_english_has_its_own_phones_in_order_and_the_lips_and_tongue_follow(fast
 
 
 def test_whisper_understands_a_mandarin_speakers_everyday_english(fast, need):
-    sentences = load_sentences(None, "english.txt")
+    sentences = in_fours(load_sentences(None, "english.txt"))
     assert need(measure_english, sentences, "kokoro-fast", None)["word_error_rate"] < 0.08  # in her own style, 0.11
 
 

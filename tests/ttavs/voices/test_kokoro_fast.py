@@ -9,6 +9,7 @@ from eval.sentences import load_sentences
 from eval.sync import measure_sync
 from eval.whisper import Listener
 from expressions import Repertoire
+from tests.eval.sentences import in_fours
 from ttavs import Synthesizer
 from ttavs.text import Reader
 from ttavs.voices import VOICES, load_voice
@@ -104,7 +105,7 @@ def test_the_lips_close_in_time(fast, voice):
 @pytest.mark.parametrize("voice", DEFAULTS)
 def test_whisper_understands_it(fast, need, voice):
     need(Listener, None)
-    result = measure_intelligibility(load_sentences(None)[::5], voice, None)
+    result = measure_intelligibility(in_fours(load_sentences(None)[::5]), voice, None)
     assert result["character_error_rate"] <= 0.06, result["misheard"]
 
 
