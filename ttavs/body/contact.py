@@ -6,7 +6,7 @@ from ttavs.body.figure import Figure
 from ttavs.body.vectors import across
 from ttavs.datatypes.arrays import Array
 
-TOUCH_CM = 0.1  # the gap between the balls of hands that touch; skin bulges a little between balls
+TOUCH_CM = 0.2  # the gap between the balls of hands that touch; skin bulges a little between balls
 _ON_SKIN_CM, _ON_CLOTH_CM = 0.15, 0.03  # the gap of a hand that touches the face, which moves, or the trunk
 # The gap that a hand keeps from the trunk, for breathing and leaning, and how far a sleeve may press into it.
 _HAND_CLEARS_CM, _SLEEVE_PRESSES_CM = 0.7, 1.2
